@@ -1,0 +1,88 @@
+"""Argument checks. Every error names the argument, its value and what is allowed."""
+
+import math
+import reprlib
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+def complaint(name: str, allowed: str, value: Any) -> str:
+    return f"{name} must be {allowed}, got {reprlib.repr(_plain(value))}"
+
+
+def _plain(value: Any) -> Any:
+    """Unwrap numpy scalars and the zero-dimensional arrays that numpy and xarray hand out."""
+    return value.item() if getattr(value, "ndim", None) == 0 else value
+
+
+def _range(low: float, high: float) -> str:
+    return f"of at least {low}" if high == math.inf else f"from {low} to {high}"
+
+
+def _real(name: str, value: Any, allowed: str) -> Any:
+    value = _plain(value)
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(complaint(name, allowed, value))
+    if not isinstance(value, Integral) and not math.isfinite(value):
+        raise ValueError(complaint(name, allowed, value))
+    return value
+
+
+def number(name: str, value: Any, low: float = 0, high: float = math.inf) -> float:
+    allowed = f"a number {_range(low, high)}"
+    if not low <= _real(name, value, allowed) <= high:
+        raise ValueError(complaint(name, allowed, value))
+    return float(value)
+
+
+def share(name: str, value: Any) -> float:
+    return number(name, value, 0, 1)
+
+
+def positive(name: str, value: Any) -> float:
+    allowed = "a finite number above 0"
+    if _real(name, value, allowed) <= 0:
+        raise ValueError(complaint(name, allowed, value))
+    return float(value)
+
+
+def whole(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
+    """A whole number, which may be written as a float, such as 1e4."""
+    allowed = f"a whole number {_range(low, high)}"
+    value = _real(name, value, allowed)
+    if value != int(value) or not low <= value <= high:
+        raise ValueError(complaint(name, allowed, value))
+    return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(complaint(name, "True or False", value))
+    return bool(value)
+
+
+def numbers(name: str, values: Any, low: float = 0, high: float = math.inf) -> Floats:
+    """A fresh array of any shape."""
+    allowed = f"numbers {_range(low, high)}"
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise TypeError(complaint(name, allowed, values)) from None
+    all_real = array.dtype == object and all(isinstance(value, Real) for value in array.flat)
+    if array.dtype.kind not in "iuf" and not all_real:
+        raise TypeError(complaint(name, allowed, values))
+    array = array.astype(float)
+    wrong = ~(np.isfinite(array) & (array >= low) & (array <= high))
+    if wrong.any():
+        raise ValueError(complaint(name, allowed, array[wrong][0]))
+    return array
+
+
+def shares(name: str, values: Any) -> Floats:
+    return numbers(name, values, 0, 1)

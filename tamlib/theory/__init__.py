@@ -1,0 +1,1 @@
+"""Mean field and Markov chains. Nothing here imports the simulation."""

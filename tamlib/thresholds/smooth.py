@@ -1,0 +1,133 @@
+"""Thresholds with a density. A tie has probability 0, so the tie rule makes no difference."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from tamlib import _checks
+from tamlib._checks import Floats
+from tamlib.rule import TIE_TOLERANCE, Ties
+from tamlib.thresholds.law import Law, digest
+
+
+def _off_the_ends(draws: Floats, low: float, high: float) -> Floats:
+    """Beta(0.05, 0.05) rounds 8% of its draws to exactly 1, where they would tie with a share of 1."""
+    margin = 4 * TIE_TOLERANCE
+    return np.clip(draws, low * (1 + margin) + 1e-300, high * (1 - margin), out=draws)
+
+
+@dataclass(frozen=True)
+class Beta(Law):
+    """Thresholds with a density proportional to ``r**(alpha - 1) * (1 - r)**(beta - 1)``.
+
+    Parameters
+    ----------
+    alpha, beta
+        Shape parameters above 0. The mean threshold is ``alpha / (alpha + beta)``.
+    """
+
+    alpha: float
+    beta: float
+    is_smooth = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "alpha", _checks.positive("alpha", self.alpha))
+        object.__setattr__(self, "beta", _checks.positive("beta", self.beta))
+
+    @classmethod
+    def from_mode(cls, mode: float, alpha: float) -> Self:
+        """The beta distribution that peaks at `mode`. It narrows to one threshold as `alpha` > 1 grows."""
+        mode, alpha = _checks.share("mode", mode), _checks.positive("alpha", alpha)
+        if mode == 0:
+            raise ValueError(_checks.complaint("mode", "above 0 and at most 1", mode))
+        if alpha <= 1:
+            raise ValueError(_checks.complaint("alpha", "above 1 for the density to have a peak", alpha))
+        return cls(alpha, ((1 - mode) * alpha - 1 + 2 * mode) / mode)
+
+    @classmethod
+    def fit(cls, values: ArrayLike) -> Self:
+        """The beta distribution with the mean and the variance of `values`.
+
+        Matching moments, unlike maximising the likelihood, is not upset by answers of exactly 0 or 1.
+        If there are no other answers, they are moved inwards by half of one respondent's weight,
+        since no beta distribution is that wide.
+        """
+        answers = _checks.shares("values", values).ravel()
+        if np.unique(answers).size < 2:
+            raise ValueError(_checks.complaint("values", "at least two different numbers", values))
+        if np.isin(answers, (0, 1)).all():
+            answers = (answers * (answers.size - 1) + 0.5) / answers.size
+        mean = answers.mean()
+        concentration = mean * (1 - mean) / answers.var() - 1
+        return cls(mean * concentration, (1 - mean) * concentration)
+
+    def convinced(self, share: ArrayLike, ties: Ties = "active") -> Floats:
+        return special.betainc(self.alpha, self.beta, share)
+
+    def unconvinced(self, share: ArrayLike, ties: Ties = "active") -> Floats:
+        return special.betainc(self.beta, self.alpha, np.subtract(1, share))
+
+    def density(self, share: ArrayLike) -> Floats:
+        log_shape = special.xlogy(self.alpha - 1, share) + special.xlog1py(self.beta - 1, np.negative(share))
+        return np.exp(log_shape - special.betaln(self.alpha, self.beta))
+
+    def draw(self, rng: np.random.Generator, n: int) -> Floats:
+        return _off_the_ends(rng.beta(self.alpha, self.beta, n), 0, 1)
+
+    def log_chances(self, share: Floats, ties: Ties = "active") -> tuple[Floats, Floats]:
+        return _log_betainc(self.alpha, self.beta, share), _log_betainc(self.beta, self.alpha, 1 - share)
+
+    def quantiles(self, chances: Floats) -> Floats:
+        return special.betaincinv(self.alpha, self.beta, chances)
+
+
+def _log_betainc(a: float, b: float, x: Floats) -> Floats:
+    """log I_x(a, b), by its hypergeometric series where I_x itself underflows."""
+    with np.errstate(divide="ignore"):
+        result = np.array(np.log(special.betainc(a, b, x)))
+    deep = (result < -600) & (x > 0)
+    tail = x[deep]
+    term, total, order = np.ones_like(tail), np.ones_like(tail), 0
+    while (term > 1e-17 * total).any():
+        term = term * tail * (a + b + order) / (a + 1 + order)
+        total, order = total + term, order + 1
+    result[deep] = a * np.log(tail) + b * np.log1p(-tail) - special.betaln(a, b) + np.log(total / a)
+    return result
+
+
+class ScipyLaw(Law):
+    """A frozen continuous distribution from scipy.stats."""
+
+    is_smooth = True
+
+    def __init__(self, frozen: Any) -> None:
+        self._frozen = frozen
+
+    def __repr__(self) -> str:
+        arguments = [*map(str, self._frozen.args), *(f"{k}={v}" for k, v in self._frozen.kwds.items())]
+        # A histogram or a reader's own family keeps its shape outside its arguments.
+        shape = digest(np.round(self.convinced(np.linspace(0, 1, 257)), 9))
+        return f"{self._frozen.dist.name}({', '.join(arguments)}) #{shape}"
+
+    def convinced(self, share: ArrayLike, ties: Ties = "active") -> Floats:
+        return self._frozen.cdf(share)
+
+    def unconvinced(self, share: ArrayLike, ties: Ties = "active") -> Floats:
+        return self._frozen.sf(share)
+
+    def density(self, share: ArrayLike) -> Floats:
+        with np.errstate(all="ignore"):
+            return self._frozen.pdf(share)
+
+    def draw(self, rng: np.random.Generator, n: int) -> Floats:
+        return _off_the_ends(self._frozen.rvs(size=n, random_state=rng), *self._frozen.support())
+
+    def log_chances(self, share: Floats, ties: Ties = "active") -> tuple[Floats, Floats]:
+        with np.errstate(divide="ignore"):
+            return self._frozen.logcdf(share), self._frozen.logsf(share)
+
+    def quantiles(self, chances: Floats) -> Floats:
+        return np.append(self._frozen.ppf(chances), self._frozen.support())

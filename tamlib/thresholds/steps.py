@@ -1,0 +1,146 @@
+"""Thresholds that take finitely many values, so that F is a staircase."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tamlib import _checks
+from tamlib._checks import Floats
+from tamlib.rule import TIE_CHANCE, Ties, tie_band
+from tamlib.societies import Society
+from tamlib.thresholds.law import Law, digest
+
+
+class Steps(Law):
+    """Sorted, distinct `levels` with their `weights`. One threshold for all is a single step."""
+
+    is_smooth = False
+
+    def __init__(self, levels: ArrayLike, weights: ArrayLike) -> None:
+        self._levels = np.asarray(levels, dtype=float)
+        self._lowest_tie, self._highest_tie = tie_band(self._levels)
+        weights = np.asarray(weights, dtype=float)
+        below, above = np.append(0, weights.cumsum()), np.append(weights[::-1].cumsum()[::-1], 0)
+        self._mass_below, self._mass_above = below / below[-1], above / above[0]
+
+    @staticmethod
+    def from_scipy(frozen: Any) -> "Steps":
+        """A frozen discrete distribution. Mass outside [0, 1] is gathered at -1 and at 2."""
+        if hasattr(frozen.dist, "xk"):
+            levels, weights = frozen.dist.xk + (frozen.support()[0] - frozen.dist.xk[0]), frozen.dist.pk
+        else:  # whole numbers, perhaps shifted
+            inside = frozen.median() % 1 + np.arange(2)
+            levels = np.concatenate([[-1], inside, [2]])
+            weights = np.concatenate(
+                [[frozen.cdf(inside[0] - 1)], frozen.pmf(inside), [frozen.sf(inside[1])]]
+            )
+        return Steps(levels[weights > 0], weights[weights > 0])
+
+    def __repr__(self) -> str:
+        if self.single is not None:
+            return repr(self.single)
+        return f"Steps({self._levels.size} values) #{digest(self._levels, self._mass_below)}"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Steps) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def _look_up(self, mass: Floats, share: ArrayLike, ties: Ties) -> Floats:
+        reached = np.searchsorted(self._lowest_tie, np.asarray(share), side="right")
+        exceeded = np.searchsorted(self._highest_tie, np.asarray(share), side="left")
+        return TIE_CHANCE[ties] * mass[reached] + (1 - TIE_CHANCE[ties]) * mass[exceeded]
+
+    def convinced(self, share: ArrayLike, ties: Ties = "active") -> Floats:
+        return self._look_up(self._mass_below, share, ties)
+
+    def unconvinced(self, share: ArrayLike, ties: Ties = "active") -> Floats:
+        return self._look_up(self._mass_above, share, ties)
+
+    def density(self, share: ArrayLike) -> Floats:
+        return np.zeros(np.shape(share))
+
+    def draw(self, rng: np.random.Generator, n: int) -> Floats:
+        return self._levels[np.searchsorted(self._mass_below[1:], rng.random(n), side="right")]
+
+    @property
+    def jumps(self) -> Floats:
+        return self._levels[(self._levels >= 0) & (self._levels <= 1)]
+
+    @property
+    def single(self) -> float | None:
+        return float(self._levels[0]) if self._levels.size == 1 else None
+
+
+class _Listed(Steps):
+    """Steps made from a list of thresholds that the user gave."""
+
+    def __init__(self, values: Any) -> None:
+        self._values = _checks.shares("values", values)
+        if self._values.ndim != 1 or not self._values.size:
+            raise ValueError(_checks.complaint("values", "a flat list of at least one threshold", values))
+        super().__init__(*np.unique(self._values, return_counts=True))
+
+    @property
+    def values(self) -> Floats:
+        """The thresholds as given, read-only."""
+        view = self._values.view()
+        view.flags.writeable = False
+        return view
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._values.size} values) #{digest(self._values)}"
+
+
+class Empirical(_Listed):
+    """Every agent draws its threshold from `values`, with replacement.
+
+    Parameters
+    ----------
+    values
+        Numbers from 0 to 1, such as the answers to a survey.
+    """
+
+
+class PerAgent(_Listed):
+    """Every agent has a threshold of its own, the same in every run.
+
+    Parameters
+    ----------
+    values
+        A mapping (or pandas Series) from each agent's label to a number from 0 to 1, or a list in which
+        agent ``i`` has ``values[i]``. The agents of a networkx graph count in the order of ``list(graph)``.
+    """
+
+    def __init__(self, values: ArrayLike | Mapping[Any, float]) -> None:
+        self._labels: tuple[Hashable, ...] | None = None
+        if hasattr(values, "items"):
+            pairs = list(values.items())
+            self._labels = tuple(label for label, _ in pairs)
+            values = [value for _, value in pairs]
+        super().__init__(values)
+
+    def __repr__(self) -> str:
+        if self._labels is None:
+            return super().__repr__()
+        return f"{super().__repr__()} by label #{digest(np.bytes_(ascii(self._labels)))}"
+
+    def for_agents(self, society: Society, name: str = "thresholds") -> Floats:
+        """The thresholds in the order of the society's agents. Errors call the argument `name`."""
+        if self._labels is None:
+            if self._values.size != society.n:
+                raise ValueError(
+                    f"{name} must hold one value for each of the {society.n} agents, got {self._values.size}"
+                )
+            return self.values
+        positions = society.positions(self._labels, name)
+        if positions.size < society.n:
+            missing = np.setdiff1d(np.arange(society.n), positions)
+            some = ", ".join(repr(society.labels[i]) for i in missing[:5])
+            raise ValueError(f"{name} must hold a value for every agent, but lacks {missing.size}: {some}")
+        ordered = np.empty(society.n)
+        ordered[positions] = self._values
+        return ordered
