@@ -39,7 +39,8 @@ class Society:
         unknown = [label for label, position in zip(labels, found, strict=True) if position is None]
         if unknown:
             raise ValueError(
-                f"{name} names {len(unknown)} agent(s) not in the society: {', '.join(map(repr, unknown[:5]))}. "
+                f"{name} names {len(unknown)} agent(s) not in the society: "
+                f"{', '.join(map(repr, unknown[:5]))}. "
                 f"Its labels look like {', '.join(map(repr, self.labels[:3]))}"
             )
         return np.array(found, dtype=np.int64)
@@ -95,7 +96,8 @@ class Network(Society):
     def __init__(self, adjacency: Any, labels: Sequence[Hashable] | None = None) -> None:
         if adjacency.ndim != 2 or adjacency.shape[0] != adjacency.shape[1] or not adjacency.shape[0]:
             raise ValueError(
-                f"society must have a square adjacency matrix and at least one agent, got shape {adjacency.shape}"
+                "society must have a square adjacency matrix and at least one agent, "
+                f"got shape {adjacency.shape}"
             )
         self.n = adjacency.shape[0]
         self._labels = labels

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from matplotlib import cycler
+from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's palette, which stays distinct with every common form of colour blindness.
 COLORS = {
