@@ -3,14 +3,48 @@
 from tamlib._version import __version__
 from tamlib.model import Model
 from tamlib.societies import CompleteGraph, WellMixed
+from tamlib.theory.agent_chain import AgentChain
+from tamlib.theory.barriers import barrier, dominant_states, quasi_potential, takeover_points
+from tamlib.theory.bifurcations import Branch, TippingPoint, branches, tipping_points
+from tamlib.theory.chain import Chain
+from tamlib.theory.closed_forms import critical_point, number_of_minima, peak_positions, peak_ratio
+from tamlib.theory.mean_field import drift, potential, rates
+from tamlib.theory.pair import bistable_limit, pair_approximation
+from tamlib.theory.steady_states import ContinuumError, FixedPoint, basin_borders, critical_mass, fixed_points
+from tamlib.theory.trajectories import trajectory
 from tamlib.thresholds import Beta, Empirical, PerAgent
 
 __all__ = [
+    "AgentChain",
     "Beta",
+    "Branch",
+    "Chain",
     "CompleteGraph",
+    "ContinuumError",
     "Empirical",
+    "FixedPoint",
     "Model",
     "PerAgent",
+    "TippingPoint",
     "WellMixed",
     "__version__",
+    "barrier",
+    "basin_borders",
+    "bistable_limit",
+    "branches",
+    "critical_mass",
+    "critical_point",
+    "dominant_states",
+    "drift",
+    "fixed_points",
+    "number_of_minima",
+    "pair_approximation",
+    "peak_positions",
+    "peak_ratio",
+    "potential",
+    "quasi_potential",
+    "rates",
+    "takeover_points",
+    "tipping_points",
+    "trajectory",
 ]

@@ -99,6 +99,14 @@ class Model:
         one_threshold = self.law.single is not None and self.anti_law.single is not None
         return (self.redraw_thresholds or one_threshold) and not self.has_roles
 
+    def per_agent_thresholds(self, society: Society) -> tuple[Floats | None, Floats | None]:
+        """Each agent's threshold and its threshold for anticonformity, or None for one that is drawn."""
+        first, second = (
+            law.for_agents(society, name) if isinstance(law, PerAgent) else None
+            for law, name in ((self.law, "thresholds"), (self.anti_law, "anti_thresholds"))
+        )
+        return first, second
+
     def anticonformist_count(self, n: int) -> int:
         """How many of `n` agents always anticonform, if roles are permanent."""
         return round(self.p * n)

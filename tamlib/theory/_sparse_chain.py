@@ -1,0 +1,111 @@
+"""The long run of a large sparse Markov chain, given as the matrix of its moves between different states.
+
+Sparse LU fills in on a hypercube, and Krylov methods cannot see a switch that happens once in 1e15 steps.
+Multilevel aggregation (Horton and Leutenegger) has neither problem, and subtracts nothing.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from tamlib._checks import Floats, Ints
+
+_SMALL = 48  # states that elimination solves faster than another level would
+_FLOOR = 1e-280
+
+
+def long_run(moves: sparse.csr_array, levels: Ints, first: Any) -> Floats:
+    """The limit law, from an even start on the states in the mask `first`, which is None if unknown.
+
+    States with different `levels` are kept apart when states are first merged.
+    """
+    moves.eliminate_zeros()
+    count, component = csgraph.connected_components(moves, connection="strong")
+    source, target = moves.nonzero()
+    traps = np.setdiff1d(np.arange(count), component[source[component[source] != component[target]]])
+    if traps.size == 1:
+        chances = np.ones(1)
+    elif first is None:
+        sizes = sorted({int(levels[component == trap].min()) for trap in traps[:50]})
+        raise ValueError(
+            f"start or active must be given, since the long run depends on it: {traps.size} sets of "
+            f"configurations each trap the chain, among them some with {sizes} active agents"
+        )
+    else:
+        chances = _absorption(moves, component, traps, first / first.sum())
+
+    law = np.zeros(moves.shape[0])
+    for trap, chance in zip(traps[chances > 0], chances[chances > 0], strict=True):
+        inside = np.flatnonzero(component == trap)
+        law[inside] = chance * (
+            _stationary(moves[inside][:, inside], levels[inside]) if inside.size > 1 else 1
+        )
+    return law
+
+
+def _absorption(moves: sparse.csr_array, component: Ints, traps: Ints, first: Floats) -> Floats:
+    """Let the chain start afresh whenever it is trapped; it then visits each trap as often as it ends there."""
+    size = moves.shape[0]
+    trapped = np.isin(component, traps)
+    free_moves = sparse.diags_array(1.0 * ~trapped) @ moves
+    looped = sparse.block_array([[free_moves, 1.0 * trapped[:, None]], [first[None, :], None]], format="csr")
+    looped.eliminate_zeros()
+    reached = csgraph.breadth_first_order(looped, size, return_predecessors=False)
+    visits = np.zeros(size + 1)
+    visits[reached] = _stationary(looped[reached][:, reached], np.zeros(reached.size, dtype=np.int64))
+    chances = np.bincount(component, visits[:size])[traps]
+    return chances / chances.sum()
+
+
+def _stationary(moves: sparse.csr_array, levels: Ints) -> Floats:
+    """The stationary law of an irreducible chain."""
+    law = np.full(moves.shape[0], 1 / moves.shape[0])
+    for _ in range(3000):
+        previous, law = law, _improve(moves, law, levels)
+        if (np.abs(law - previous) <= 1e-13 * law + 1e-200).all():
+            return law
+    raise ArithmeticError("The stationary law did not converge. Use simulate instead")
+
+
+def _improve(moves: sparse.csr_array, law: Floats, levels: Any = 0) -> Floats:
+    """Balance each state with its neighbours, then each valley with the others, one level up."""
+    size = law.size
+    if size <= _SMALL:
+        return _eliminate(moves.toarray())
+    exits, inflow = moves.sum(axis=1), moves.T.tocsr()
+
+    def smooth(law: Floats) -> Floats:
+        for _ in range(12):
+            law = 0.25 * law + 0.75 * (inflow @ law) / exits
+        return np.maximum(law / law.sum(), _FLOOR)
+
+    law = smooth(law)
+    source = np.arange(size).repeat(np.diff(moves.indptr))
+    # A valley holds the states that the likeliest moves join. Rounding keeps noise from breaking ties.
+    strength = moves.data.astype(np.float32)
+    strongest = np.flatnonzero(strength == np.maximum.reduceat(strength, moves.indptr[:-1])[source])
+    likeliest = moves.indices[strongest[np.unique(source[strongest], return_index=True)[1]]]
+    links = sparse.csr_array((np.ones(size), (np.arange(size), likeliest)), shape=moves.shape)
+    valley = csgraph.connected_components(links, directed=False)[1].astype(np.int64)
+    group = np.unique(valley + size * levels, return_inverse=True)[1]
+
+    mass = np.bincount(group, law)
+    within = law / mass[group]
+    apart = group[source] != group[moves.indices]
+    flows = np.maximum(within[source] * moves.data, _FLOOR)[apart]
+    coarse = sparse.csr_array((flows, (group[source][apart], group[moves.indices][apart])), (mass.size,) * 2)
+    return smooth(within * _improve(coarse, mass)[group])
+
+
+def _eliminate(moves: Floats) -> Floats:
+    """The elimination of Grassmann, Taksar and Heyman."""
+    for k in range(len(moves) - 1, 0, -1):
+        moves[:k, k] /= max(moves[k, :k].sum(), _FLOOR)
+        moves[:k, :k] += np.outer(moves[:k, k], moves[k, :k])
+    law = np.ones(len(moves))
+    for k in range(1, len(moves)):
+        law[k] = law[:k] @ moves[:k, k]
+        law[: k + 1] /= law[: k + 1].sum()
+    return law

@@ -1,0 +1,77 @@
+"""The paper's formulas for special cases, corrected where the manuscript slips.
+
+All assume its rules: a well-mixed society, and a share that meets the threshold convinces.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from tamlib import _checks
+from tamlib.rule import cutoffs, tie_band
+from tamlib.thresholds import Beta
+
+
+def critical_point(alpha: float) -> float | None:
+    """The p at which order vanishes for ``Beta(alpha, alpha)``: 1/2 - Γ(α)² 2^(2α-3) / Γ(2α).
+
+    None for alpha <= 1, where there is no ordered phase.
+    """
+    thresholds = Beta(alpha, alpha)
+    return 0.5 - 0.5 / float(thresholds.density(0.5)) if thresholds.alpha > 1 else None
+
+
+def _reaches(share: float, r: float) -> bool:
+    return bool(share >= tie_band(r)[0])
+
+
+def number_of_minima(r: float, p: float) -> int:
+    """M(r, p), the number of steady states with one threshold: c = p if p < r, and c = 1 - p if that is >= r.
+
+    At M = 0 the flow is pinned at c = r.
+    """
+    r, p = _checks.share("r", r), _checks.share("p", p)
+    return (not _reaches(p, r)) + _reaches(1 - p, r)
+
+
+def _landscape(n: Any, p: Any, r: Any) -> tuple[int, float, int, int, int]:
+    """n, p, the first convincing count K, and where the law would peak below K and from K on."""
+    n, p, r = _checks.whole("n", n, 1), _checks.share("p", p), _checks.share("r", r)
+    if p in (0, 1):
+        raise ValueError(_checks.complaint("p", "above 0 and below 1 for the law to have peaks", p))
+    ceiling, floor_plus_one = map(int, cutoffs(p, n + 1))
+    return n, p, int(cutoffs(r, n)[0]), ceiling - 1, max(n + 1 - floor_plus_one, 0)
+
+
+def peak_positions(n: int, p: float, r: float) -> tuple[int, ...]:
+    """The one or two counts at which the stationary law of one threshold peaks.
+
+    With K = ceil(r n), the law rises to ceil(p (n + 1)) - 1 below K, and to n - floor(p (n + 1)) from K on.
+    Either may be cut short at K - 1 or K, and is then a peak only if it tops the other side,
+    as K - 1 does where K > (n + 1) / 2. Of equally high neighbours, the lowest is given.
+    """
+    n, p, first_convincing, low, high = _landscape(n, p, r)
+    rises_across = 2 * first_convincing < n + 1
+    flat_across = 2 * first_convincing == n + 1
+    peaks = []
+    if first_convincing > 0 and (
+        low < first_convincing - 1 or not (rises_across or (flat_across and high > first_convincing))
+    ):
+        peaks.append(min(low, first_convincing - 1))
+    if high > first_convincing or rises_across or (flat_across and low < first_convincing - 1):
+        peaks.append(max(high, first_convincing))
+    return tuple(peaks)
+
+
+def peak_ratio(n: int, p: float, r: float, *, log: bool = False) -> float:
+    """The upper peak's height over the lower one's: (p / (1 - p)) ** (2 K - n - 1), with K = ceil(r n).
+
+    With `log`, its natural logarithm. An error if the stationary law has one peak only.
+    """
+    if len(peak_positions(n, p, r)) < 2:
+        raise ValueError(f"n, p and r must give two peaks (about p < r < 1 - p), got n={n}, p={p}, r={r}")
+    n, p, first_convincing, _, _ = _landscape(n, p, r)
+    log_ratio = (2 * first_convincing - n - 1) * math.log(p / (1 - p))
+    with np.errstate(over="ignore"):
+        return log_ratio if _checks.flag("log", log) else float(np.exp(log_ratio))
