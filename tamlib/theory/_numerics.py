@@ -35,7 +35,9 @@ def nodes_for(law: Law) -> Floats:
     parts = [np.array([0, 1e-300, 1]), law.jumps * (1 - BESIDE), law.jumps, law.jumps * (1 + BESIDE)]
     if law.is_smooth:
         parts += [np.linspace(0, 1, 257), around(0), around(1), np.logspace(-290, -20, 28)]
-        parts.append(law.quantiles(_CHANCES))
+        parts.append(
+            law.quantiles(_CHANCES).round(12)
+        )  # near twins of other nodes would differ by noise only
     nodes = np.concatenate(parts)
     return np.unique(nodes[(nodes == 0) | ((nodes >= 1e-300) & (nodes <= 1))])
 

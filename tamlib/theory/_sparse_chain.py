@@ -46,7 +46,7 @@ def long_run(moves: sparse.csr_array, levels: Ints, first: Any) -> Floats:
 
 
 def _absorption(moves: sparse.csr_array, component: Ints, traps: Ints, first: Floats) -> Floats:
-    """Let the chain start afresh whenever it is trapped; it then visits each trap as often as it ends there."""
+    """The chance to end in each trap: its share of the visits, if every visit restarts the chain."""
     size = moves.shape[0]
     trapped = np.isin(component, traps)
     free_moves = sparse.diags_array(1.0 * ~trapped) @ moves
@@ -91,7 +91,7 @@ def _improve(moves: sparse.csr_array, law: Floats, levels: Any = 0) -> Floats:
     valley = csgraph.connected_components(links, directed=False)[1].astype(np.int64)
     group = np.unique(valley + size * levels, return_inverse=True)[1]
 
-    mass = np.bincount(group, law)
+    mass: Any = np.bincount(group, law)
     within = law / mass[group]
     apart = group[source] != group[moves.indices]
     flows = np.maximum(within[source] * moves.data, _FLOOR)[apart]

@@ -14,7 +14,7 @@ from tamlib._checks import Floats
 from tamlib.model import Model
 from tamlib.theory import _numerics
 from tamlib.theory.mean_field import densities, is_piecewise_linear, jumps_of, nodes_of
-from tamlib.theory.steady_states import landmarks
+from tamlib.theory.steady_states import kind_of, landmarks
 
 _SLACK = 1e-12
 
@@ -46,7 +46,7 @@ class Branch:
     p, c
         Points along the curve, by rising p, close enough to be joined by straight lines.
     kind
-        "stable", "unstable", "pinned", or "marginal" for a continuum at a single p.
+        "stable", "unstable", "pinned", or "marginal" as in `FixedPoint`, which includes a continuum.
     """
 
     p: Floats
@@ -90,20 +90,23 @@ class _Family:
         a_slope, b_slope = self.term_slopes(c)
         return float(a_slope / b_slope) if b_slope else -np.inf
 
-    def turns(self) -> list[tuple[float, bool]]:
-        """Each c at which p(c) turns round, and whether p is greatest there."""
+    def turns(self) -> tuple[list[tuple[float, bool]], list[float]]:
+        """Each c at which p(c) turns, with whether p is greatest there; and the ends of its plateaus."""
         if is_piecewise_linear(self.model):
-            return []
+            return [], []
         nodes = np.unique(np.concatenate([nodes_of(self.model), *map(_numerics.around, self.still)]))
         noise = 16 * _numerics.NOISE
         nodes, values = _numerics.with_near_misses(self.turning, nodes, noise)
-        found = [
-            (_numerics.locate(self.turning, nodes, crossing), crossing.before > 0)
-            for crossing in _numerics.crossings(values, noise)
-            if crossing.before * crossing.after < 0
-            and not any(nodes[crossing.first] <= c <= nodes[crossing.last] for c in self.still)
-        ]
-        return [(c, is_top) for c, is_top in found if not np.isclose(c, self.jumps, 1e-12, 1e-299).any()]
+        folds, plateaus = [], []
+        for crossing in _numerics.crossings(values, noise):
+            low, high = nodes[crossing.first], nodes[crossing.last]
+            if high - low > 5e-3:
+                plateaus += [low, high]
+            if crossing.before * crossing.after < 0 and not any(low <= c <= high for c in self.still):
+                c = _numerics.locate(self.turning, nodes, crossing)
+                if not np.isclose(c, self.jumps, rtol=_SLACK, atol=1e-299).any():
+                    folds.append((c, crossing.before > 0))
+        return folds, plateaus
 
     def sides(self) -> tuple[Floats, Floats]:
         """The shares just below and just above each jump, or NaN outside [0, 1]."""
@@ -115,14 +118,14 @@ def tipping_points(thresholds: Any, *, anti_thresholds: Any = None) -> list[Tipp
     """Every fold, pitchfork and border with p between 0 and 1, sorted by p and then c, to 1e-9."""
     family = _Family(thresholds, anti_thresholds)
     points = {TippingPoint(p, c, "pitchfork") for c in family.still if 0 < (p := family.pitchfork_p(c)) < 1}
-    for c, is_top in family.turns():
+    for c, is_top in family.turns()[0]:
         # A fold can lie nearer to p = 0 than rounding error. It is inside if it opens towards p = 0.
         p = float(family.p_at(c))
         if (-_SLACK if is_top else _SLACK) < p < 1 - _SLACK:
             points.add(TippingPoint(max(p, 0.0), c, "fold"))
     for side in family.sides():
         for p, c in zip(family.p_at(side).round(11).tolist(), family.jumps.tolist(), strict=True):
-            if 0 < p < 1 and not np.isclose(c, family.still).any():
+            if 0 < p < 1:
                 points.add(TippingPoint(p, c, "border"))
     return sorted(points, key=lambda point: (round(point.p, 11), point.c))
 
@@ -139,7 +142,8 @@ def branches(thresholds: Any, *, anti_thresholds: Any = None) -> list[Branch]:
 def _moving_branches(family: _Family) -> list[Branch]:
     """Between two cuts p(c) is monotone, and either wholly inside [0, 1] or wholly outside."""
     marks = [c for mark in family.ends for c in (mark.c, mark.end) if not np.isnan(c)]
-    turns = [c for c, _ in family.turns()]
+    folds, plateaus = family.turns()
+    turns = [*(c for c, _ in folds), *plateaus]
     cuts = np.unique([0, 1, *family.jumps, *family.poles, *family.still, *marks, *turns])
     middles = family.p_at((cuts[:-1] + cuts[1:]) / 2)
     inside = (middles > -_SLACK) & (middles < 1 + _SLACK) & (np.diff(cuts) > 1e-9)
@@ -174,10 +178,15 @@ def _line(start: float, stop: float, c: float, kind: Any) -> list[Branch]:
 
 
 def _still_branches(family: _Family) -> list[Branch]:
+    """A state that stands still changes its kind where another branch runs into it."""
     found = []
     for c in family.still:
-        turn = min(max(family.pitchfork_p(c), 0.0), 1.0)
-        found += _line(0.0, turn, c, "unstable") + _line(turn, 1.0, c, "stable")
+        beside = [side[np.isclose(family.jumps, c, rtol=_SLACK, atol=0)] for side in family.sides()]
+        meetings = [family.pitchfork_p(c), *family.p_at(np.concatenate(beside)).round(11)]
+        for start, stop in pairwise(sorted({0.0, 1.0, *(p for p in meetings if 0 < p < 1)})):
+            model = replace(family.model, p=(start + stop) / 2)
+            mark = min(landmarks(model), key=lambda mark, c=c: abs(mark.c - c))  # type: ignore[misc]
+            found += _line(start, stop, c, kind_of(model, mark))
     return found
 
 

@@ -4,7 +4,6 @@ All assume its rules: a well-mixed society, and a share that meets the threshold
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -35,15 +34,6 @@ def number_of_minima(r: float, p: float) -> int:
     return (not _reaches(p, r)) + _reaches(1 - p, r)
 
 
-def _landscape(n: Any, p: Any, r: Any) -> tuple[int, float, int, int, int]:
-    """n, p, the first convincing count K, and where the law would peak below K and from K on."""
-    n, p, r = _checks.whole("n", n, 1), _checks.share("p", p), _checks.share("r", r)
-    if p in (0, 1):
-        raise ValueError(_checks.complaint("p", "above 0 and below 1 for the law to have peaks", p))
-    ceiling, floor_plus_one = map(int, cutoffs(p, n + 1))
-    return n, p, int(cutoffs(r, n)[0]), ceiling - 1, max(n + 1 - floor_plus_one, 0)
-
-
 def peak_positions(n: int, p: float, r: float) -> tuple[int, ...]:
     """The one or two counts at which the stationary law of one threshold peaks.
 
@@ -51,16 +41,18 @@ def peak_positions(n: int, p: float, r: float) -> tuple[int, ...]:
     Either may be cut short at K - 1 or K, and is then a peak only if it tops the other side,
     as K - 1 does where K > (n + 1) / 2. Of equally high neighbours, the lowest is given.
     """
-    n, p, first_convincing, low, high = _landscape(n, p, r)
+    n, p, r = _checks.whole("n", n, 1), _checks.share("p", p), _checks.share("r", r)
+    if p in (0, 1):
+        raise ValueError(_checks.complaint("p", "above 0 and below 1 for the law to have peaks", p))
+    first_convincing = int(cutoffs(r, n)[0])
+    reach, exceed = map(int, cutoffs(p, n + 1))
+    ceiling, floor = reach, min(exceed - 1, n)
     rises_across = 2 * first_convincing < n + 1
-    flat_across = 2 * first_convincing == n + 1
     peaks = []
-    if first_convincing > 0 and (
-        low < first_convincing - 1 or not (rises_across or (flat_across and high > first_convincing))
-    ):
-        peaks.append(min(low, first_convincing - 1))
-    if high > first_convincing or rises_across or (flat_across and low < first_convincing - 1):
-        peaks.append(max(high, first_convincing))
+    if floor < first_convincing - 1 or not rises_across:
+        peaks.append(min(ceiling, first_convincing) - 1)
+    if n - floor > first_convincing or rises_across:
+        peaks.append(max(n - floor, first_convincing))
     return tuple(peaks)
 
 
@@ -71,7 +63,6 @@ def peak_ratio(n: int, p: float, r: float, *, log: bool = False) -> float:
     """
     if len(peak_positions(n, p, r)) < 2:
         raise ValueError(f"n, p and r must give two peaks (about p < r < 1 - p), got n={n}, p={p}, r={r}")
-    n, p, first_convincing, _, _ = _landscape(n, p, r)
-    log_ratio = (2 * first_convincing - n - 1) * math.log(p / (1 - p))
+    log_ratio = (2 * int(cutoffs(r, n)[0]) - n - 1) * math.log(p / (1 - p))
     with np.errstate(over="ignore"):
         return log_ratio if _checks.flag("log", log) else float(np.exp(log_ratio))

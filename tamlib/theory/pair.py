@@ -17,7 +17,7 @@ from tamlib._jit import jit
 from tamlib.model import Model, as_model
 from tamlib.societies import Network, as_society
 
-_MOST_NEIGHBOURS = 10**5
+_MOST_NEIGHBOURS = 10**4
 
 
 def _degree_shares(degree: Any) -> tuple[Ints, Floats]:
@@ -49,7 +49,7 @@ def _long_run(model: Model, degrees: Ints, weights: Floats, c0: float) -> float:
 def pair_approximation(model: Model, degree: Any, c0: float = 0.0) -> float:
     """The long-run share of active agents on a large random network, from a random start `c0`.
 
-    The equations are followed until they rest, or for 2000 MCS.
+    The equations are followed until they rest, or for 10,000 MCS.
 
     Parameters
     ----------
@@ -64,7 +64,8 @@ def pair_approximation(model: Model, degree: Any, c0: float = 0.0) -> float:
 def bistable_limit(model: Model, degree: Any) -> float:
     """The p, at most 1/2, up to which `pair_approximation` ends apart from c0 = 0 and c0 = 1.
 
-    Found by bisection to 1e-4, so it takes the range to begin at p = 0. The model's own p plays no part.
+    Found by bisection, which takes the range to begin at p = 0, and good to about 3e-4.
+    The model's own p plays no part.
     """
     degrees, weights = _degree_shares(degree)
     low, high = 0.0, 0.5
@@ -78,11 +79,11 @@ def bistable_limit(model: Model, degree: Any) -> float:
 @jit
 def _settle(degrees: Ints, weights: Floats, log_choices: Floats, activation: Floats, c0: float) -> float:
     """Euler steps, whose resting points are those of the equations. The tables run over degree, then m."""
-    step, tiny = 0.1, 1e-15
+    step, tiny = 0.5 / np.sqrt(degrees.max() + 4), 1e-15  # the flow steepens with the root of the degree
     link_weights = degrees * weights / (degrees * weights).sum()
     mean_degree = (degrees * weights).sum()
     active, mixed = np.full(degrees.size, c0), c0 * (1 - c0)
-    for _ in range(int(2000 / step)):
+    for _ in range(int(10_000 / step)):
         active_ends = (link_weights * active).sum()
         # The chance that a neighbour is active, for an inactive and for an active agent.
         near_inactive = min(max(mixed / max(1 - active_ends, tiny), tiny), 1 - tiny)

@@ -66,10 +66,13 @@ def landmarks(model: Model) -> list[Landmark]:
         nodes = np.union1d(nodes, _numerics.zeros(partial(slope, model), nodes, _numerics.NOISE))
     jump_at = _numerics.snap_to_jumps(nodes, jumps_of(model))
     on_jump = ~np.isnan(jump_at)
-    noise = np.where(on_jump, TIE_TOLERANCE, _numerics.NOISE) * nodes
+    activation = model.activation(nodes)
+    # Some distribution functions are noisier than rounding alone, which shows in q + (1 - q).
+    measured = 8 * np.abs(activation + model.deactivation(nodes) - 1)
+    noise = np.where(on_jump, TIE_TOLERANCE, _numerics.NOISE + measured) * nodes
 
     found = []
-    for crossing in _numerics.crossings(model.activation(nodes) - nodes, noise):
+    for crossing in _numerics.crossings(activation - nodes, noise):
         first, last, before, after = crossing
         span = slice(min(first, last), max(first, last) + 1)
         width = nodes[last] - nodes[first]
@@ -94,7 +97,7 @@ def _with_hidden_neighbour(model: Model, root: Landmark) -> list[Landmark]:
     return [root]
 
 
-def _kind(model: Model, mark: Landmark) -> Kind:
+def kind_of(model: Model, mark: Landmark) -> Kind:
     if mark.nature == "jump":
         return "pinned"
     if mark.before == mark.after or (1e-15 < mark.c < 1 - 1e-15 and abs(slope(model, mark.c)) < _FLAT):
@@ -121,7 +124,7 @@ def fixed_points(model: Model) -> list[FixedPoint]:
                 f"for thresholds {model.law!r} at p = {model.p}"
             )
         if mark.nature == "zero" or mark.attracts:
-            points.append(FixedPoint(mark.c, _kind(model, mark), mark.attracts))
+            points.append(FixedPoint(mark.c, kind_of(model, mark), mark.attracts))
     return points
 
 

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import tamlib as tam
+
+shapes = st.floats(np.log(0.05), np.log(1e4)).map(np.exp)
+hundredths = st.integers(0, 100).map(lambda k: k / 100)
+laws = (
+    hundredths
+    | st.lists(hundredths, min_size=2, max_size=5).map(tam.Empirical)
+    | st.builds(tam.Beta, shapes, shapes)
+    | shapes.map(lambda shape: tam.Beta(shape, shape))
+    | st.sampled_from([stats.norm(0.25, 0.1), stats.uniform(0.25, 0.5), stats.uniform(0.2, 0.3)])
+)
+
+
+@settings(max_examples=250)
+@given(laws, st.none() | laws, st.integers(0, 49))
+def test_branches_hold_the_fixed_points_of_every_p(thresholds, anti, step):
+    p = 0.01371 + step / 50  # never on a tipping point of these step distributions
+    crossed = sorted(
+        (np.interp(p, branch.p, branch.c), branch.kind)
+        for branch in tam.branches(thresholds, anti_thresholds=anti)
+        if branch.p[0] < p < branch.p[-1]
+    )
+    points = tam.fixed_points(tam.Model(p, thresholds, anti_thresholds=anti))
+    assert [kind for _, kind in crossed] == [point.kind for point in points]
+    assert [c for c, _ in crossed] == pytest.approx([point.c for point in points], abs=0.01)
+
+
+@settings(max_examples=300)
+@given(shapes, shapes)
+def test_beta_thresholds_tip_once_if_both_shapes_exceed_one(alpha, beta):
+    assume(min(abs(alpha - 1), abs(beta - 1)) > 1e-6)
+    law = tam.Beta(alpha, beta)
+    points = tam.tipping_points(law)
+    assert len(points) == (alpha > 1 and beta > 1)
+    for point in points:
+        if 1e-6 < point.c < 1 - 1e-6:
+            assert tam.drift(tam.Model(point.p, law), point.c) == pytest.approx(0, abs=1e-12)
+            assert (1 - 2 * point.p) * stats.beta.pdf(point.c, alpha, beta) == pytest.approx(1, abs=1e-7)
+
+
+@pytest.mark.parametrize("beta", [4.001, 4 + 1e-7])
+def test_the_least_asymmetry_turns_the_pitchfork_into_a_fold(beta):
+    assert [point.kind for point in tam.tipping_points(tam.Beta(4, beta))] == ["fold"]
+
+
+@pytest.mark.parametrize(
+    ("r", "expected"), [(0.6, [0.4, 0.6]), (0.5, [0.5]), (0.3, [0.3, 0.7]), (0, []), (1, [])]
+)
+def test_one_threshold_has_borders(r, expected):
+    assert tam.tipping_points(r) == [tam.TippingPoint(p, r, "border") for p in expected]

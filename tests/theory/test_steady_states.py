@@ -1,0 +1,123 @@
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from scipy import special, stats
+
+import tamlib as tam
+
+shapes = st.floats(np.log(0.05), np.log(1e4)).map(np.exp)
+chances = st.sampled_from([0, 1e-6, 0.5, 1]) | st.floats(1e-4, 1)
+
+
+def states(model):
+    return [(round(point.c, 12), point.kind) for point in tam.fixed_points(model)]
+
+
+@settings(max_examples=300)
+@given(chances, shapes, shapes)
+def test_every_sign_change_is_found_and_nothing_else(p, alpha, beta):
+    assume(max(abs(alpha - 1), abs(beta - 1)) > 1e-4)
+
+    def drift(c):
+        return p + (1 - 2 * p) * special.betainc(alpha, beta, c) - c
+
+    points = tam.fixed_points(tam.Model(p, tam.Beta(alpha, beta)))
+    roots = np.array([point.c for point in points])
+    grid = special.expit(np.linspace(-20, 20, 4000))
+    signs = np.sign(drift(grid))
+    for i in np.flatnonzero(signs[:-1] * signs[1:] < 0):
+        assert ((grid[i] <= roots) & (roots <= grid[i + 1])).any()
+    assert 1 <= len(points) <= 3
+    for point in points:
+        if 1e-8 < point.c < 1 - 1e-8:
+            expected = [1, -1] if point.kind == "stable" else [-1, 1]
+            assert np.sign(drift(point.c + np.array([-1e-9, 1e-9]))).tolist() == expected
+
+
+@settings(max_examples=200)
+@given(chances, shapes, shapes)
+def test_swapping_the_shapes_mirrors_everything(p, alpha, beta):
+    assume(max(abs(alpha - 1), abs(beta - 1)) > 1e-4)
+    law, mirror = tam.Beta(alpha, beta), tam.Beta(beta, alpha)
+    points, images = (tam.fixed_points(tam.Model(p, each)) for each in (law, mirror))
+    assert [point.c for point in points] == pytest.approx([1 - image.c for image in images[::-1]], abs=1e-9)
+    assert [point.kind for point in points] == [image.kind for image in images[::-1]]
+    tips, images = tam.tipping_points(law), tam.tipping_points(mirror)
+    assert [tip.p for tip in tips] == pytest.approx([image.p for image in images], abs=1e-9)
+    assert [tip.c for tip in tips] == pytest.approx([1 - image.c for image in images], abs=1e-9)
+
+
+@pytest.mark.parametrize(("alpha", "beta"), [(5, 8), (8, 5), (2, 3), (200, 300)])
+def test_roots_close_together_beside_a_fold(alpha, beta):
+    (fold,) = tam.tipping_points(tam.Beta(alpha, beta))
+    with mpmath.workdps(40):
+
+        def p_at(c):
+            f = mpmath.betainc(alpha, beta, 0, c, regularized=True)
+            return (f - c) / (2 * f - 1)
+
+        p = float(p_at(mpmath.mpf(fold.c) + 5e-6))
+        pair = [
+            float(mpmath.findroot(lambda c: p_at(c) - p, (fold.c + d, fold.c + 1.1 * d)))
+            for d in (-5e-6, 5e-6)
+        ]
+    near = [point.c for point in tam.fixed_points(tam.Model(p, tam.Beta(alpha, beta)))]
+    assert [c for c in near if abs(c - fold.c) < 1e-3] == pytest.approx(pair, abs=1e-9)
+    assert "marginal" in [point.kind for point in tam.fixed_points(tam.Model(fold.p, tam.Beta(alpha, beta)))]
+    assert len(tam.fixed_points(tam.Model(fold.p + 1e-10, tam.Beta(alpha, beta)))) == 1
+
+
+def test_roots_close_to_the_ends():
+    assert states(tam.Model(1e-6, tam.Beta(4, 4))) == [
+        (1e-6, "stable"),
+        (0.5, "unstable"),
+        (1 - 1e-6, "stable"),
+    ]
+    assert [kind for _, kind in states(tam.Model(0, tam.Beta(1e4, 1.1)))] == ["stable", "unstable", "stable"]
+
+
+def test_the_critical_point_is_marginal_but_attracts():
+    (point,) = tam.fixed_points(tam.Model(1 / 6, tam.Beta(2, 2)))
+    assert (point.c, point.kind, point.attracts) == (pytest.approx(0.5, abs=1e-9), "marginal", True)
+    assert len(tam.fixed_points(tam.Model(1 / 6 - 1e-9, tam.Beta(2, 2)))) == 3
+
+
+@pytest.mark.parametrize(
+    ("model", "interval"),
+    [(tam.Model(0, tam.Beta(1, 1)), "0 to 1"), (tam.Model(0.25, stats.uniform(0.25, 0.5)), "0.25 to 0.75")],
+)
+def test_a_continuum_is_named(model, interval):
+    with pytest.raises(tam.ContinuumError, match=f"{interval} .*continuum"):
+        tam.fixed_points(model)
+    assert tam.critical_mass(model) is None
+    assert tam.trajectory(model, 0.4, 10) == 0.4
+
+
+@pytest.mark.parametrize(
+    ("p", "r", "ties", "expected", "mass"),
+    [
+        (0.2, 0.6, "active", [(0.2, "stable"), (0.8, "stable")], 0.6),
+        (0.4, 0.6, "active", [(0.4, "stable"), (0.6, "marginal")], 0.6),
+        (0.45, 0.6, "active", [(0.45, "stable")], None),
+        (0.6, 0.6, "active", [(0.6, "pinned")], None),
+        (0.8, 0.6, "active", [(0.6, "pinned")], None),
+        (0.5, 0.3, "active", [(0.5, "stable")], None),
+        (0.7, 0.3, "active", [(0.3, "stable")], None),
+        (0.2, 0.5, "random", [(0.2, "stable"), (0.5, "unstable"), (0.8, "stable")], 0.5),
+        (0, 0, "active", [(1, "stable")], None),
+        (0, 0, "inactive", [(0, "unstable"), (1, "stable")], None),
+        (1, 0, "active", [(0, "stable")], None),
+        (1, 1, "active", [(1, "pinned")], None),
+    ],
+)
+def test_one_threshold(p, r, ties, expected, mass):
+    model = tam.Model(p, r, ties=ties)
+    assert (states(model), tam.critical_mass(model)) == (expected, mass)
+
+
+def test_three_basins():
+    model = tam.Model(0.1, tam.Empirical([0.3, 0.7]))
+    assert states(model) == [(0.1, "stable"), (0.5, "stable"), (0.9, "stable")]
+    assert (tam.basin_borders(model), tam.critical_mass(model)) == ([0.3, 0.7], 0.3)
