@@ -1,0 +1,87 @@
+"""A model and a society, boiled down to the integers that the kernels read."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tamlib._checks import Floats, Ints
+from tamlib.model import Model
+from tamlib.rule import TIE_CHANCE, Ties, cutoffs
+from tamlib.simulation._kernels import CERTAIN
+from tamlib.simulation._randomness import chunks
+from tamlib.societies import CompleteGraph, Network, Society
+
+#: One draw serves for both the agent and the coin if that errs by less than this share of any chance.
+MOST_RELATIVE_BIAS = 1e-6
+
+
+@dataclass(frozen=True)
+class Links:
+    """Who sees whom, without the labels. `starts` and `audience` are a network's CSR arrays."""
+
+    n: int
+    seen: int | Ints
+    blind_to_self: bool | None = None
+    starts: NDArray[Any] | None = None
+    audience: NDArray[Any] | None = None
+
+    @classmethod
+    def of(cls, society: Society) -> Self:
+        if not isinstance(society, Network):
+            return cls(society.n, society.seen, isinstance(society, CompleteGraph) or None)
+        # Narrow integers keep more of the graph in the processor's cache.
+        edges, index = society.audience, np.uint16 if society.n <= 2**16 else np.uint32
+        return cls(society.n, society.seen, None, edges.indptr.astype(np.int64), edges.indices.astype(index))
+
+    @property
+    def mean_degree(self) -> float:
+        """How many counts a flip changes, on average."""
+        return 0 if self.audience is None else self.audience.size / self.n
+
+    def seen_by(self, agents: slice) -> int | Ints:
+        return self.seen if isinstance(self.seen, int) else self.seen[agents]
+
+
+def responses(thresholds: ArrayLike, seen: ArrayLike, ties: Ties) -> NDArray[np.uint32]:
+    """The kernels' form of thresholds, for agents who conform."""
+    reach, exceed = cutoffs(thresholds, seen)
+    wins = round(2 * TIE_CHANCE[ties])
+    return (wins * reach + (2 - wins) * exceed).astype(np.uint32)
+
+
+def coin_limit(chance: ArrayLike, complement: ArrayLike) -> NDArray[np.uint64]:
+    """The number below which a coin falls with this chance, from whichever of the two is more accurate."""
+    rarer = np.rint(np.minimum(chance, complement) * float(CERTAIN)).astype(np.uint64)
+    return np.where(np.less_equal(chance, complement), rarer, np.uint64(CERTAIN) - rarer)
+
+
+def needs_second_draw(limits: NDArray[np.uint64], n: int) -> bool | None:
+    """True if some chance is too fine for the bits that picking an agent leaves over, else None."""
+    rarer = np.minimum(limits, np.uint64(CERTAIN) - limits)
+    return bool(np.any((rarer > 0) & (rarer < n / MOST_RELATIVE_BIAS))) or None
+
+
+def redraws(model: Model) -> bool:
+    """Whether thresholds change between updates. A single one, redrawn, stays what it was."""
+    return model.redraw_thresholds and None in (model.law.single, model.anti_law.single)
+
+
+def chance_table(model: Model, links: Links) -> tuple[NDArray[np.uint64], Ints]:
+    """Coin limits to end up active with a fresh threshold, and where each agent's begin within a row.
+
+    There is one row, or, with permanent roles, one for conformists and one for anticonformists.
+    Agents who see equally many share their limits, so a row is no longer than the list of edges.
+    """
+    degrees, kind = np.unique(links.seen, return_inverse=True)
+    starts = np.cumsum(degrees + 1) - (degrees + 1)
+    models = [replace(model, p=p, permanent_roles=False) for p in (0, 1)] if model.has_roles else [model]
+    table = np.empty((len(models), starts[-1] + degrees[-1] + 1), np.uint64)
+    for columns in chunks(table.shape[1]):
+        entry = np.arange(columns.start, columns.stop)
+        owner = np.searchsorted(starts, entry, side="right") - 1
+        share: Floats = (entry - starts[owner]) / np.maximum(degrees[owner], 1)
+        for row, one in zip(table, models, strict=True):
+            row[columns] = coin_limit(one.activation(share), one.deactivation(share))
+    return table, starts[kind]
