@@ -1,7 +1,10 @@
 """The threshold model with anticonformity: mean field, Markov chains and Monte Carlo."""
 
 from tamlib._version import __version__
+from tamlib.measures import count_law, mean_and_error, sampling_noise, total_variation
 from tamlib.model import Model
+from tamlib.readers import read_network, read_thresholds
+from tamlib.simulation import simulate, sweep
 from tamlib.societies import CompleteGraph, WellMixed
 from tamlib.theory.agent_chain import AgentChain
 from tamlib.theory.barriers import barrier, dominant_states, quasi_potential, takeover_points
@@ -32,11 +35,13 @@ __all__ = [
     "basin_borders",
     "bistable_limit",
     "branches",
+    "count_law",
     "critical_mass",
     "critical_point",
     "dominant_states",
     "drift",
     "fixed_points",
+    "mean_and_error",
     "number_of_minima",
     "pair_approximation",
     "peak_positions",
@@ -44,7 +49,13 @@ __all__ = [
     "potential",
     "quasi_potential",
     "rates",
+    "read_network",
+    "read_thresholds",
+    "sampling_noise",
+    "simulate",
+    "sweep",
     "takeover_points",
     "tipping_points",
+    "total_variation",
     "trajectory",
 ]

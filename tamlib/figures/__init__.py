@@ -1,0 +1,26 @@
+"""The book's figures: pieces that draw on matplotlib axes, and captioned frames that show them."""
+
+from tamlib.figures.frames import panels, table
+from tamlib.figures.plots import (
+    draw_branches,
+    draw_drift,
+    draw_histogram,
+    draw_mean,
+    draw_potential,
+    draw_rates,
+    draw_sweep,
+)
+from tamlib.figures.style import COLORS
+
+__all__ = [
+    "COLORS",
+    "draw_branches",
+    "draw_drift",
+    "draw_histogram",
+    "draw_mean",
+    "draw_potential",
+    "draw_rates",
+    "draw_sweep",
+    "panels",
+    "table",
+]

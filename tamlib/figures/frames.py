@@ -1,0 +1,61 @@
+"""Figures and tables with captions, which look the same in Jupyter and in the built book."""
+
+import base64
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from html import escape
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tamlib.figures.style import PANEL_SIZE, RC
+
+
+def _display(html: str, text: str) -> None:
+    from IPython.display import display  # whoever shows a frame is in a notebook
+
+    display({"text/html": html, "text/plain": text}, raw=True)
+
+
+def _image(figure: Figure, alt: str, width: int) -> str:
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=200, facecolor="white")
+    source = base64.b64encode(png.getvalue()).decode()
+    style = f"flex:1 1 270px;min-width:0;max-width:{width}px;width:100%;height:auto;background:white"
+    return f'<img src="data:image/png;base64,{source}" alt="{escape(alt)}" style="{style}">'
+
+
+@contextmanager
+def panels(caption: str, alts: Sequence[str], size: tuple[float, float] = PANEL_SIZE) -> Iterator[list[Axes]]:
+    """Axes to draw on, one for each alternative text, shown with the caption when the block ends.
+
+    Each panel is a picture of its own, so that a row of them can fold into a column on a phone.
+    """
+    with rc_context(RC):
+        figures = [Figure(size, layout="tight") for _ in alts]
+        yield [figure.subplots() for figure in figures]
+        width = round(size[0] * (125 if len(alts) == 1 else 100))
+        images = "".join(_image(figure, alt, width) for figure, alt in zip(figures, alts, strict=True))
+    row = "display:flex;flex-wrap:wrap;justify-content:center;align-items:flex-start;max-width:780px"
+    _display(
+        f'<figure class="tam-figure"><div class="tam-panels" style="{row}">{images}</div>'
+        f"<figcaption>{escape(caption)}</figcaption></figure>",
+        caption,
+    )
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4) -> None:
+    """Show rows under a header, with floats to `digits` significant digits."""
+    cells = [[f"{x:.{digits}g}" if isinstance(x, float) else str(x) for x in row] for row in rows]
+
+    def line(tag: str, texts: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+
+    body = "".join(line("td", row) for row in cells)
+    _display(
+        f'<div class="tam-table"><table><thead>{line("th", header)}</thead><tbody>{body}</tbody></table></div>',
+        "\n".join(" | ".join(row) for row in [header, *cells]),
+    )

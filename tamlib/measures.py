@@ -1,0 +1,45 @@
+"""Statistics of simulated runs, for comparing them with theory."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tamlib import _checks
+from tamlib._checks import Floats
+
+if TYPE_CHECKING:
+    from xarray import DataArray
+
+
+def count_law(c: ArrayLike, n: int) -> Floats:
+    """How often each count from 0 to `n` occurs among the shares `c`, as probabilities."""
+    n, shares = _checks.whole("n", n, 1), _checks.shares("c", c).ravel()
+    counts = np.rint(shares * n)
+    if not shares.size or np.abs(counts - shares * n).max() > 1e-6:
+        raise ValueError(_checks.complaint("c", f"at least one share of n = {n} agents", shares))
+    return np.bincount(counts.astype(int), minlength=n + 1) / shares.size
+
+
+def total_variation(first: ArrayLike, second: ArrayLike) -> float:
+    """The distance between two laws, from 0 to 1: the share of probability that has to be moved."""
+    first, second = _checks.numbers("first", first), _checks.numbers("second", second)
+    if first.shape != second.shape:
+        raise ValueError(f"first and second must have one shape, got {first.shape} and {second.shape}")
+    return float(np.abs(first - second).sum() / 2)
+
+
+def sampling_noise(law: ArrayLike, samples: int) -> tuple[float, float]:
+    """The `total_variation` between `law` and a histogram of independent samples from it.
+
+    Returns its mean, and the level that it stays below 999 times in 1000, from 5000 seeded histograms.
+    """
+    law, samples = _checks.numbers("law", law), _checks.whole("samples", samples, 1)
+    histograms = np.random.default_rng(0).multinomial(samples, law / law.sum(), 5000) / samples
+    distances = np.abs(histograms - law).sum(axis=1) / 2
+    return float(distances.mean()), float(np.quantile(distances, 0.999))
+
+
+def mean_and_error(values: "DataArray") -> tuple["DataArray", "DataArray"]:
+    """The mean over runs, and its standard error."""
+    return values.mean("run"), values.std("run", ddof=1) / np.sqrt(values.sizes["run"])
