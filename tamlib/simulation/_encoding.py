@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from tamlib._checks import Floats, Ints
 from tamlib.model import Model
-from tamlib.rule import TIE_CHANCE, Ties, cutoffs
-from tamlib.simulation._kernels import CERTAIN
+from tamlib.rule import Ties, cutoffs
+from tamlib.simulation._kernels import CERTAIN, TOSS
 from tamlib.simulation._randomness import chunks
 from tamlib.societies import CompleteGraph, Network, Society
 
@@ -47,8 +47,9 @@ class Links:
 def responses(thresholds: ArrayLike, seen: ArrayLike, ties: Ties) -> NDArray[np.uint32]:
     """The kernels' form of thresholds, for agents who conform."""
     reach, exceed = cutoffs(thresholds, seen)
-    wins = round(2 * TIE_CHANCE[ties])
-    return (wins * reach + (2 - wins) * exceed).astype(np.uint32)
+    if ties == "random":
+        return (exceed + TOSS * (exceed - reach)).astype(np.uint32)
+    return (reach if ties == "active" else exceed).astype(np.uint32)
 
 
 def coin_limit(chance: ArrayLike, complement: ArrayLike) -> NDArray[np.uint64]:

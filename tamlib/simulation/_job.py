@@ -97,7 +97,8 @@ class Job:
         record = np.empty((len(batch), self.request.records), np.int32)
         record[:, 0] = first_counts
         total, stride = self.request.mcs * self.links.n, self.request.every * self.links.n
-        step = math.ceil(_SLICE / (len(batch) * (1 + self.links.mean_degree)))
+        cost = len(batch) * (1 + self.links.mean_degree)
+        step = math.ceil(_SLICE / cost / _kernels.STREAMS) * _kernels.STREAMS
         for begin in range(0, total, step):
             self._check_stop()
             self.under_way[batch] = begin / total
@@ -106,7 +107,7 @@ class Job:
 
     def _run_counts(self, batch: range) -> Arrays:
         links, cells = self.links, list(self._cells(batch))
-        lanes = np.zeros((8, _kernels.LANES), np.uint64)
+        lanes = np.zeros((8, _kernels.ROW), np.uint64)
         for rows, point, first_count, source in cells:
             model = point.model
             singles = np.array([model.law.single, model.anti_law.single])
@@ -165,8 +166,8 @@ class Job:
 
         counts = kept["active"].sum(axis=1, dtype=np.uint64)
         seen = None if links.audience is None else np.zeros(shape, links.audience.dtype)
-        agents_now = streams, counts, kept["active"].view(np.uint8)
-        rule = response, _anticonformity(model)[()], chances, second_draw
+        agents_now = _kernels.branch_out(streams), counts, kept["active"].view(np.uint8)
+        rule = response.reshape(len(batch), -1), _anticonformity(model)[()], chances, second_draw
         society = links.blind_to_self, seen, links.starts, links.audience
         record = self._advance(batch, counts, partial(_kernels.advance_agents, *agents_now, *rule, *society))
         return {"count": record, **(kept if self.keep_agents else {})}

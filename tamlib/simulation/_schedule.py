@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tamlib.simulation._job import Arrays, Job
-from tamlib.simulation._kernels import MOST_LANES
+from tamlib.simulation._kernels import MOST_LANES, STREAMS
 
 _BATCH_UPDATES = 2**29  # about a second: little to lose in a crash, and much beside the cost of sending it
 _BATCH_VALUES = 2**17  # agents, or records: what stays in the processor's cache
@@ -43,7 +43,7 @@ def batches(job: Job, missing: NDArray[np.bool_], workers: int) -> Iterator[rang
     for (by_count, _), group in groupby(range(len(job.points)), kind):
         indices = list(group)
         offset, end = indices[0] * job.runs_per_point, (indices[-1] + 1) * job.runs_per_point
-        held = max(job.request.records // 32, n if job.keep_agents or not by_count else 1)
+        held = max(job.request.records // 32, n * job.keep_agents, 1 if by_count else n + 2 * STREAMS)
         most = min(worth_sending, _BATCH_VALUES // held, fair_share)
         if by_count:
             most = min(max(most, _FULL_VECTORS if held < _BATCH_VALUES else 1), fair_share, MOST_LANES)
