@@ -1,0 +1,223 @@
+// Brings the explorers of a page to life. It holds no physics: it looks up curves that tamlib computed
+// while the book was built (see tamlib/explorers/_grid.py), and draws them as SVG.
+(() => {
+  "use strict";
+
+  const FRAME_MS = 180;
+  const SLOWEST_FRAME_MS = 450;
+  const SHORTEST_PLAY_MS = 6000;
+
+  async function decompress(text) {
+    const binary = atob(text);
+    const bytes = new Uint8Array(binary.length).map((_, i) => binary.charCodeAt(i));
+    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+  }
+
+  function unpack([decimals, ...steps]) {
+    let total = 0;
+    return steps.map((step) => (step === null ? NaN : (total += step) / 10 ** decimals));
+  }
+
+  function add(parent, tag, attributes = {}, text = "") {
+    const element = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
+    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+    element.textContent = text;
+    return element;
+  }
+
+  // Path data from points in pixels. A dot is a stroke of no length with round ends.
+  function outline(style, points, { floor, top, bottom }) {
+    const strokes = {
+      dots: (point) => `M${point}h0`,
+      rings: (point) => `M${point}h0`,
+      bars: (point) => `M${point}V${floor}`,
+      rule: ([x]) => `M${x},${top}V${bottom}`,
+    };
+    const line = (point, i) => (points[i - 1] ? "L" : "M") + point;
+    return points.map((point, i) => (point ? (strokes[style] ?? line)(point, i) : "")).join("");
+  }
+
+  function drawCurve(parent, { style, color, width }, points, box) {
+    const group = add(parent, "g", { class: `tam-curve tam-${style}`, style: `color:var(--tam-${color})` });
+    const d = outline(style, points, box);
+    const shown = points.filter(Boolean);
+    if (style === "area" && shown.length) {
+      add(group, "path", { class: "tam-fill", d: `M${shown.join("L")}V${box.floor}H${shown[0][0]}Z` });
+    }
+    if (style === "bars" && points.length > 1) {
+      width = box.spacing > 5 ? box.spacing * 0.8 : box.spacing + 0.3;
+    }
+    add(group, "path", { class: "tam-stroke", d, "stroke-width": width });
+    if (style === "rings") add(group, "path", { class: "tam-hole", d, "stroke-width": width - 2.6 });
+  }
+
+  function drawPanel(svg, panel, lookUp, { width, height }) {
+    const [xLow, xHigh, xTicks, xLabels] = lookUp(panel.x.scale);
+    const [yLow, yHigh, yTicks, yLabels] = lookUp(panel.y.scale);
+    const [left, right, top, bottom] = [yTicks.length ? 54 : 8, width - 8, 6, height - 42];
+    const across = (x) => +(left + ((x - xLow) / (xHigh - xLow)) * (right - left)).toFixed(2);
+    const up = (y) => +(bottom - ((y - yLow) / (yHigh - yLow)) * (bottom - top)).toFixed(2);
+
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    svg.replaceChildren();
+    xTicks.forEach((tick, i) => {
+      add(svg, "path", { class: "tam-axis", d: `M${across(tick)},${bottom}v4` });
+      add(svg, "text", { class: "tam-x-tick", x: across(tick), y: bottom + 17 }, xLabels[i]);
+    });
+    yTicks.forEach((tick, i) => {
+      const isZero = tick === 0 && i > 0 && !panel.y.log;
+      add(svg, "path", { class: isZero ? "tam-axis" : "tam-grid", d: `M${left},${up(tick)}H${right}` });
+      add(svg, "text", { class: "tam-y-tick", x: left - 5, y: up(tick), dy: "0.35em" }, yLabels[i]);
+    });
+    if (xTicks.length) add(svg, "path", { class: "tam-axis", d: `M${left},${bottom}H${right}` });
+    if (yTicks.length) add(svg, "path", { class: "tam-axis", d: `M${left},${top}V${bottom}` });
+    add(svg, "text", { x: (left + right) / 2, y: bottom + (xTicks.length ? 35 : 20) }, panel.x.label);
+    add(svg, "text", { transform: `translate(12 ${(top + bottom) / 2}) rotate(-90)` }, panel.y.label);
+
+    // A nested svg clips what leaves the plot.
+    const frame = { x: left, y: top, width: right - left, height: bottom - top };
+    const plot = add(svg, "svg", { ...frame, viewBox: Object.values(frame).join(" ") });
+    for (const curve of panel.curves) {
+      const [xs, ys] = [unpack(lookUp(curve.x)), unpack(lookUp(curve.y))];
+      const points = xs.map((x, i) => (Number.isNaN(x + ys[i]) ? null : [across(x), up(ys[i])]));
+      const spacing = Math.abs(across(xs.at(-1)) - across(xs[0])) / (xs.length - 1);
+      drawCurve(plot, curve, points, { top, bottom, floor: panel.y.log ? bottom : up(0), spacing });
+    }
+  }
+
+  class Explorer {
+    constructor(root, grid) {
+      Object.assign(this, { root, grid, timer: null });
+      this.inputs = [...root.querySelectorAll("input")];
+      this.presets = [...root.querySelectorAll(".tam-presets button")];
+      this.canvases = [...root.querySelectorAll(".tam-canvas")];
+      this.status = root.querySelector("[role=status]");
+      this.playButton = root.querySelector(".tam-play");
+      this.clock = this.playButton?.parentElement.querySelector("input");
+      for (const canvas of this.canvases) {
+        const still = canvas.querySelector("img");
+        add(canvas, "svg", { role: "img", "aria-label": still.alt });
+        still.remove();
+      }
+      this.readAddress();
+      this.listen();
+      this.measure();
+      for (const control of root.querySelectorAll(":disabled")) control.disabled = false;
+      root.dataset.ready = "";
+    }
+
+    get mayAutoplay() {
+      return this.grid.autoplay && !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    }
+
+    listen() {
+      for (const input of this.inputs) {
+        input.addEventListener("input", () => {
+          if (input === this.clock) this.pause();
+          this.change();
+        });
+      }
+      this.presets.forEach((button, i) =>
+        button.addEventListener("click", () => {
+          this.pause();
+          this.grid.presets[i].forEach((position, j) => (this.inputs[j].value = position));
+          this.change();
+          if (this.mayAutoplay) this.play();
+        }),
+      );
+      this.playButton?.addEventListener("click", () => {
+        if (this.timer) {
+          this.pause();
+          this.change();
+        } else this.play();
+      });
+      new ResizeObserver(() => this.measure()).observe(this.root);
+      if (this.mayAutoplay && !new URLSearchParams(location.search).has(this.clock.id)) {
+        this.lookout = new IntersectionObserver((seen) => seen.at(-1).isIntersecting && this.play(), {
+          threshold: 0.6,
+        });
+        this.lookout.observe(this.canvases[0]);
+      }
+    }
+
+    readAddress() {
+      const query = new URLSearchParams(location.search);
+      this.grid.sliders.forEach(({ values }, i) => {
+        const asked = query.get(this.inputs[i].id) || NaN;
+        const position = values.findIndex((value) => value === asked || value === Number(asked));
+        if (position >= 0) this.inputs[i].value = position;
+      });
+    }
+
+    writeAddress() {
+      const address = new URL(location);
+      this.inputs.forEach((input, i) => {
+        if (input === this.clock && this.timer) address.searchParams.delete(input.id);
+        else address.searchParams.set(input.id, this.grid.sliders[i].values[input.value]);
+      });
+      address.hash = this.root.id;
+      history.replaceState(history.state, "", address);
+    }
+
+    // The reader moved something. Browsers ration changes of address, so that waits for a lull.
+    change() {
+      this.lookout?.disconnect();
+      this.draw();
+      clearTimeout(this.pendingAddress);
+      this.pendingAddress = setTimeout(() => this.writeAddress(), 150);
+    }
+
+    play() {
+      const clock = this.clock;
+      this.pause();
+      if (clock.value === clock.max) clock.value = 0;
+      const interval = Math.min(Math.max(FRAME_MS, SHORTEST_PLAY_MS / clock.max), SLOWEST_FRAME_MS);
+      this.timer = setInterval(() => {
+        clock.stepUp();
+        if (clock.value === clock.max) this.pause();
+        this.draw();
+      }, interval);
+      this.playButton.textContent = "Pause";
+      this.status.setAttribute("aria-live", "off"); // or a screen reader would read out every frame
+      this.draw();
+    }
+
+    pause() {
+      this.lookout?.disconnect();
+      clearInterval(this.timer);
+      this.timer = null;
+      this.status.removeAttribute("aria-live");
+      if (this.playButton) this.playButton.textContent = "Play";
+    }
+
+    measure() {
+      // In a folded cell there is no size yet.
+      this.sizes = this.canvases.map((c) => ({ width: c.clientWidth || 350, height: c.clientHeight || 240 }));
+      this.draw();
+    }
+
+    draw() {
+      const { sliders, panels, presets, pool, status } = this.grid;
+      const positions = this.inputs.map((input) => input.valueAsNumber);
+      const lookUp = ({ by, at }) => pool[at[by.reduce((k, i) => k * sliders[i].values.length + positions[i], 0)]];
+      panels.forEach((panel, i) => drawPanel(this.canvases[i].firstElementChild, panel, lookUp, this.sizes[i]));
+      if (this.status.textContent !== lookUp(status)) this.status.textContent = lookUp(status);
+      this.inputs.forEach((input, i) => {
+        const text = sliders[i].texts[positions[i]];
+        input.setAttribute("aria-valuetext", text);
+        input.closest(".tam-slider").querySelector(".tam-value").textContent = text;
+      });
+      const isRunning = (i) => this.grid.autoplay && this.inputs[i] === this.clock;
+      this.presets.forEach((button, i) => {
+        const isCurrent = presets[i].every((position, j) => position === positions[j] || isRunning(j));
+        button.setAttribute("aria-pressed", isCurrent);
+      });
+    }
+  }
+
+  document.addEventListener("DOMContentLoaded", () =>
+    document.querySelectorAll(".tam-explorer").forEach(async (root) => {
+      new Explorer(root, await decompress(root.querySelector(".tam-data").textContent));
+    }),
+  );
+})();

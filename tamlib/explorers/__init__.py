@@ -1,0 +1,27 @@
+"""Plots with sliders, which work in Jupyter and in the built book.
+
+Each function here returns one of the book's explorers. `Explorer` shows how to declare your own.
+"""
+
+from tamlib.explorers._chains import chain_beta, chain_one_threshold, lifetimes
+from tamlib.explorers._mean_field import anti_threshold, beta_thresholds, network, one_threshold
+from tamlib.explorers._runs import permanent_roles, society
+from tamlib.explorers.explorer import Explorer
+from tamlib.explorers.parts import Axis, Curve, Panel, Slider
+
+__all__ = [
+    "Axis",
+    "Curve",
+    "Explorer",
+    "Panel",
+    "Slider",
+    "anti_threshold",
+    "beta_thresholds",
+    "chain_beta",
+    "chain_one_threshold",
+    "lifetimes",
+    "network",
+    "one_threshold",
+    "permanent_roles",
+    "society",
+]

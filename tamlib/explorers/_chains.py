@@ -1,0 +1,199 @@
+"""Explorers of the exact law of a finite society."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+
+import numpy as np
+from scipy import signal
+
+from tamlib._checks import Floats
+from tamlib.explorers import _common
+from tamlib.explorers._common import CURRENT_P, P_LABEL, ModelOf, p_slider, steps, then
+from tamlib.explorers._scales import power_of_ten
+from tamlib.explorers.explorer import Explorer
+from tamlib.explorers.parts import Axis, Curve, Panel, Points, Slider, Values
+from tamlib.model import Model
+from tamlib.theory.chain import Chain
+from tamlib.thresholds import Beta
+
+_SHARE = Axis("share active k/n", (-0.02, 1.02))
+_PROBABILITY = Axis("probability", None)
+
+
+def _size_slider(sizes: list[int]) -> Slider:
+    return Slider("n", sizes, 100, "agents n")
+
+
+def _over_shares(law: Floats) -> Points:
+    return np.linspace(0, 1, law.size), law
+
+
+def _roughly(log_value: float) -> str:
+    """Three digits of a number of at least 1, given by its logarithm since it may be huge."""
+    mantissa, exponent = 10 ** (log_value / math.log(10) % 1), math.floor(log_value / math.log(10))
+    if exponent >= 6:
+        return f"{math.floor(mantissa * 10) / 10} × {power_of_ten(exponent)}"
+    return f"{float(f'{math.exp(log_value):.3g}'):,g}"
+
+
+@lru_cache(maxsize=4)
+def _stationary(model: Model, n: int) -> tuple[Floats, bool]:
+    """The logarithm of the law, and whether it is the only one. If not, it is that reached from k = 0."""
+    chain = Chain(model, n)
+    try:
+        return chain.stationary(log=True), True
+    except ValueError:
+        return chain.stationary(start=0, log=True), False
+
+
+def _describe_law(log_law: Floats, is_unique: bool) -> str:
+    heights = np.pad(log_law.round(9), 1, constant_values=-np.inf)
+    peaks = signal.find_peaks(heights)[0] - 1
+    text = f"{_common.counted(peaks.size, 'peak')}, at k = {_common.listed(list(map(str, peaks)))}"
+    if peaks.size == 2:
+        gap = log_law[peaks[1]] - log_law[peaks[0]]
+        higher = f"the {'upper' if gap > 0 else 'lower'} is {_roughly(abs(gap))} times as high as the other"
+        text += f"; {higher if abs(gap) > 1e-9 else 'they are equally high'}"
+    mean = np.exp(log_law) @ np.linspace(0, 1, log_law.size)
+    caveat = "" if is_unique else " Here the long run depends on the start: this is from k = 0."
+    return f"{text}. Mean share {mean:.2f}.{caveat}"
+
+
+def _chain_explorer(
+    name: str,
+    title: str,
+    sliders: list[Slider],
+    model_of: ModelOf,
+    law_of: Callable[..., tuple[Floats, bool]],
+    presets: Mapping[str, Values],
+) -> Explorer:
+    def visible(law: tuple[Floats, bool]) -> Points:
+        return _over_shares(np.exp(np.maximum(law[0], -40)))  # a floor below the plot stores well
+
+    bars = Curve(then(law_of, lambda law: _over_shares(np.exp(law[0]))), "exact chain", "blue", "bars")
+    marks = Curve(then(model_of, _common.attractors), "mean-field states", "red", "rule")
+    tails = Curve(then(law_of, visible), "exact chain", "blue", "area")
+    return Explorer(
+        name,
+        title,
+        [_size_slider([10, 20, 50, 100, 200]), *sliders],
+        [
+            Panel("The stationary law", _SHARE, _PROBABILITY, [bars, marks]),
+            Panel(
+                "The same, on a log scale", _SHARE, Axis("probability", (1e-15, 1), log=True), [tails, marks]
+            ),
+        ],
+        status=then(law_of, lambda law: _describe_law(*law)),
+        presets=presets,
+    )
+
+
+def chain_one_threshold() -> Explorer:
+    """The stationary law for one threshold, with the mean-field states marked. Sliders n, p and r."""
+    p_values = np.union1d(steps(1, 0.02), [0.21, 0.25])
+    r_values = [0.2, 0.3, 0.4, 0.41, 0.45, 0.5, 0.51, 0.55, 0.6, 0.61, 0.7, 0.8]
+    return _chain_explorer(
+        "chain_one_threshold",
+        "A finite society with one threshold",
+        [p_slider(p_values, 0.3), Slider("r", r_values, 0.5, "threshold r")],
+        _common.one_threshold_model,
+        lambda n, p, r: _stationary(Model(p, r), n),
+        {
+            "Two peaks": {"n": 100, "p": 0.3, "r": 0.5},
+            "Pinned peak": {"n": 100, "p": 0.7, "r": 0.6},
+            "Ten agents, mostly active": {"n": 10, "p": 0.21, "r": 0.41},
+            "Ten agents, mostly inactive": {"n": 10, "p": 0.21, "r": 0.61},
+            "Ten agents and a tie": {"n": 10, "p": 0.25, "r": 0.5},
+        },
+    )
+
+
+def chain_beta() -> Explorer:
+    """The stationary law for beta thresholds that are redrawn. Sliders n, p, alpha and beta."""
+    return _chain_explorer(
+        "chain_beta",
+        "A finite society with beta thresholds",
+        [p_slider(steps(1, 0.02), 0.1), *_common.shape_sliders([1, 2, 3, 4, 5, 8], 8, 5)],
+        _common.beta_model,
+        lambda n, p, alpha, beta: _stationary(_common.beta_model(p, alpha, beta), n),
+        {
+            "A hidden second peak": {"n": 100, "p": 0.1, "alpha": 8, "beta": 5},
+            "One peak": {"n": 100, "p": 0.4, "alpha": 3, "beta": 1},
+            "Twin peaks": {"n": 100, "p": 0.2, "alpha": 4, "beta": 4},
+            "Near the critical point": {"n": 200, "p": 0.28, "alpha": 4, "beta": 4},
+        },
+    )
+
+
+def lifetimes() -> Explorer:
+    """The law as it spreads in time, and the time to switch states. Sliders thresholds, n, p and mcs."""
+    cases = {"r = 0.5": 0.5, "r = 0.6": 0.6, "Beta(4, 4)": Beta(4, 4), "Beta(8, 5)": Beta(8, 5)}
+    p_values = steps(0.5, 0.02)
+    times = [0, *(step * 10**power for power in range(6) for step in (1, 3)), 10**6, 2 * 10**6]
+
+    def model_of(thresholds: str, p: float) -> Model:
+        return Model(p, cases[thresholds])
+
+    @lru_cache(maxsize=4)
+    def history(model: Model, n: int) -> Floats:
+        return Chain(model, n).distribution(n, times)
+
+    def law(thresholds: str, n: int, p: float, mcs: int) -> Points:
+        return _over_shares(history(model_of(thresholds, p), n)[times.index(mcs)])
+
+    def long_run(thresholds: str, n: int, p: float) -> Points:
+        return _over_shares(Chain(model_of(thresholds, p), n).stationary(start=n))
+
+    @lru_cache(maxsize=128)
+    def log_switching_times(model: Model, n: int) -> tuple[float, float]:
+        """From the upper mean-field state to the lower, and back. NaN unless there are two."""
+        counts = [round(c * n) for c in _common.attractors(model)]
+        if len(set(counts)) != 2:
+            return math.nan, math.nan
+        chain, (low, high) = Chain(model, n), counts
+        return chain.passage_time(high, low, log=True), chain.passage_time(low, high, log=True)
+
+    def switching(thresholds: str, n: int, way: int) -> Points:
+        logs = [log_switching_times(model_of(thresholds, p), n)[way] for p in p_values]
+        return p_values, np.exp(logs)
+
+    def status(thresholds: str, n: int, p: float, mcs: int) -> str:
+        shares, chances = law(thresholds, n, p, mcs)
+        now = f"After {mcs:,} MCS, fewer than half are active in {chances[shares < 0.5].sum():.0%} of runs."
+        down, up = log_switching_times(model_of(thresholds, p), n)
+        if math.isnan(down):
+            return f"{now} There is only one state, so nothing to switch to."
+        if math.isinf(down):
+            return f"{now} Without anticonformity neither state is ever left."
+        return f"{now} On average a switch down takes {_roughly(down)} MCS, and one up {_roughly(up)}."
+
+    laws = [Curve(law, "at time t", "blue", "bars"), Curve(long_run, "long run", "black", size=1.3)]
+    waits = [
+        Curve(lambda thresholds, n: switching(thresholds, n, 0), "down", "blue"),
+        Curve(lambda thresholds, n: switching(thresholds, n, 1), "up", "red", "dashed"),
+        CURRENT_P,
+        Curve(lambda mcs: ([0, 0.5], [mcs, mcs]), "time t", "grey", "dotted"),
+    ]
+    return Explorer(
+        "lifetimes",
+        "How long a state lasts",
+        [
+            Slider("thresholds", cases),
+            _size_slider([20, 50, 100]),
+            p_slider(p_values, 0.3),
+            Slider("mcs", times, 3000, _common.TIME_LABEL, playable=True),
+        ],
+        [
+            Panel("The law, starting with everybody active", _SHARE, _PROBABILITY, laws),
+            Panel("Mean time to switch", Axis(P_LABEL, (0, 0.5)), Axis("MCS", (1, 1e12), log=True), waits),
+        ],
+        status=status,
+        presets={
+            "Still in the upper state": {"thresholds": "r = 0.5", "p": 0.3, "mcs": 30},
+            "Both states visited": {"thresholds": "r = 0.5", "p": 0.3, "mcs": 2 * 10**6},
+            "A false equilibrium": {"thresholds": "Beta(8, 5)", "p": 0.1, "mcs": 30},
+            "The true one": {"thresholds": "Beta(8, 5)", "p": 0.1, "mcs": 2 * 10**6},
+            "Frozen for ages": {"thresholds": "r = 0.5", "p": 0.1, "mcs": 2 * 10**6},
+        },
+    )

@@ -1,0 +1,119 @@
+"""Everything that an explorer can show, computed ahead for a page without a kernel.
+
+Each curve, scale and status line becomes a table: `by` lists the sliders that it depends on, and `at`
+holds one entry for each combination of their positions, the last slider running fastest. An entry is an
+index into `pool`, where equal things are stored once. book/_static/explorers.js reads the result.
+"""
+
+import base64
+import gzip
+import json
+import math
+from collections.abc import Callable, Iterable
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from tamlib._checks import Floats
+from tamlib.explorers.explorer import Explorer
+from tamlib.explorers.parts import Curve, Panel, Values
+
+
+def pack(array: Floats) -> list[int | None]:
+    """A number of decimals, then the steps between the values rounded to those, with None for a gap.
+
+    Values keep four digits of the largest, which is finer than a pixel, and small steps compress well.
+    """
+    shown = ~np.isnan(array)
+    values = array[shown]
+    decimals = 3 - math.floor(math.log10(max(np.abs(values).max(initial=0), 1e-300)))
+    steps = np.rint(values * 10.0**decimals).astype(np.int64)
+    steps[1:] -= steps[:-1].copy()
+    entries = np.full(array.size, None)
+    entries[shown] = steps
+    return [decimals, *entries.tolist()]
+
+
+class _Table:
+    """Remembers `compute` for each combination of the sliders among `names`."""
+
+    def __init__(self, explorer: Explorer, names: Iterable[str], compute: Callable[[Values], Any]) -> None:
+        self.by = [i for i, slider in enumerate(explorer.sliders) if slider.name in names]
+        self._names = [explorer.sliders[i].name for i in self.by]
+        self._compute = compute
+        self.entries: dict[tuple[Any, ...], Any] = {}
+
+    def __call__(self, values: Values) -> Any:
+        key = tuple(values[name] for name in self._names)
+        if key not in self.entries:
+            self.entries[key] = self._compute(values)
+        return self.entries[key]
+
+
+def tabulate(explorer: Explorer) -> dict[str, Any]:
+    def curve_table(panel: Panel, curve: Curve) -> _Table:
+        return _Table(explorer, curve._formula.names, lambda values: panel._placed(curve, values))
+
+    def scales_table(panel: Panel, curves: list[_Table]) -> _Table:
+        fitted = panel.x.limits is None or panel.y.limits is None
+        names = {name for curve in panel.curves if fitted for name in curve._formula.names}
+        return _Table(explorer, names, lambda values: panel._scales([curve(values) for curve in curves]))
+
+    curves = [[curve_table(panel, curve) for curve in panel.curves] for panel in explorer.panels]
+    scales = list(map(scales_table, explorer.panels, curves))
+    status = _Table(explorer, explorer._status.names, lambda values: str(explorer._status(values)))
+    # One position at a time, so that functions which share a cached result find it still there.
+    tables = [*(table for row in curves for table in row), *scales, status]
+    for position in product(*(slider.values for slider in explorer.sliders)):
+        values = {slider.name: value for slider, value in zip(explorer.sliders, position, strict=True)}
+        try:
+            for table in tables:
+                table(values)
+        except Exception as error:
+            error.add_note(f"In the explorer {explorer.name}, at {values}")
+            raise
+
+    pool: list[Any] = []
+    indices: dict[Any, int] = {}
+
+    def pooled(item: Any) -> int:
+        is_array = isinstance(item, np.ndarray)
+        index = indices.setdefault(item.tobytes() if is_array else item, len(pool))
+        if index == len(pool):
+            pool.append(pack(item) if is_array else item)
+        return index
+
+    def stored(table: _Table, part: int | None = None) -> dict[str, Any]:
+        entries = table.entries.values()
+        return {"by": table.by, "at": [pooled(entry if part is None else entry[part]) for entry in entries]}
+
+    def stored_curve(curve: Curve, table: _Table) -> dict[str, Any]:
+        look = {"color": curve.color, "style": curve.style, "width": curve._width}
+        return {**look, "x": stored(table, 0), "y": stored(table, 1)}
+
+    panels = [
+        {
+            "x": {"label": panel.x.label, "scale": stored(scale, 0)},
+            "y": {"label": panel.y.label, "scale": stored(scale, 1), "log": panel.y.log},
+            "curves": list(map(stored_curve, panel.curves, row)),
+        }
+        for panel, scale, row in zip(explorer.panels, scales, curves, strict=True)
+    ]
+    return {
+        "name": explorer.name,
+        "autoplay": explorer.autoplay,
+        "sliders": [{"name": s.name, "values": s.values, "texts": s._texts} for s in explorer.sliders],
+        "presets": [
+            [s._index(values[s.name]) for s in explorer.sliders] for values in explorer.presets.values()
+        ],
+        "panels": panels,
+        "status": stored(status),
+        "pool": pool,
+    }
+
+
+def compress(grid: dict[str, Any]) -> str:
+    """Text that is safe inside a script element, whatever the labels say."""
+    text = json.dumps(grid, separators=(",", ":"), allow_nan=False)
+    return base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()

@@ -1,0 +1,125 @@
+"""Explorers that replay seeded runs of the Monte Carlo kernel."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from tamlib._checks import Floats
+from tamlib.explorers._common import SHARE, TIME_LABEL, p_slider, steps
+from tamlib.explorers.explorer import Explorer
+from tamlib.explorers.parts import Axis, Curve, Panel, Points, Slider
+from tamlib.model import Model
+from tamlib.simulation import simulate
+from tamlib.thresholds import Beta, PerAgent
+
+_SEED = 1
+
+
+def society() -> Explorer:
+    """400 agents as dots beside their c(t), from nobody active. Sliders p and t, which plays.
+
+    Their thresholds are evenly spaced quantiles of Beta(5, 8).
+    """
+    rows, columns, duration = 16, 25, 40
+    n, times = rows * columns, np.arange(duration + 1)
+    column, row = np.divmod(np.arange(n), rows)
+    thresholds = PerAgent(Beta(5, 8).quantiles((np.arange(n) + 0.5) / n))
+
+    def run(p: float, mcs: int) -> Any:
+        """With one seed, a shorter run is the beginning of a longer one."""
+        return simulate(Model(p, thresholds), n, mcs, seed=_SEED, keep_agents=True, progress=False)
+
+    @lru_cache(maxsize=4)
+    def shares(p: float) -> Floats:
+        return run(p, duration).c.values[0]
+
+    def active(p: float, t: int) -> Points:
+        return column, np.where(run(p, t).active.values[0], row, np.nan)
+
+    def status(p: float, t: int) -> str:
+        now = f"After {t} MCS, {round(shares(p)[t] * n)} of {n} agents are active."
+        if p == 0.5:
+            return f"{now} Every update is a coin toss."
+        if shares(p)[: t + 1].max() < 0.5:
+            return f"{now} No cascade{' yet' * (t < duration)}."
+        return f"{now} They first reached half at t = {np.argmax(shares(p) >= 0.5)}."
+
+    agents = [
+        Curve(lambda: (column, row), "inactive", "grey", "rings", 7),
+        Curve(active, "active", "red", "dots"),
+    ]
+    course = [
+        Curve(lambda p: (times, shares(p)), "the whole run", "grey", size=1),
+        Curve(lambda p, t: (times, np.where(times <= t, shares(p), np.nan)), "so far", "red"),
+        Curve(lambda p, t: (t, shares(p)[t]), "", "red", "dots"),
+    ]
+    across = Axis("low threshold  →  high threshold", (0, columns - 1), ticks=False)
+    return Explorer(
+        "society",
+        "A few contrarians can tip a society",
+        [p_slider(steps(0.5, 0.02), 0.16), Slider("t", times, duration, TIME_LABEL, playable=True)],
+        [
+            Panel(f"{n} agents", across, Axis("", (0, rows - 1), ticks=False), agents),
+            Panel("How many are active", Axis(TIME_LABEL, (0, duration)), SHARE, course),
+        ],
+        status=status,
+        presets={
+            "Nothing spreads": {"p": 0.1},
+            "A late cascade": {"p": 0.16},
+            "A quick cascade": {"p": 0.22},
+            "Pure noise": {"p": 0.5},
+        },
+        autoplay=True,
+    )
+
+
+def permanent_roles() -> Explorer:
+    """Runs with permanent and with momentary anticonformity, for the threshold 1/2. Sliders p and n."""
+    shown, duration, settled = 200, 2000, 50
+
+    @lru_cache(maxsize=4)
+    def shares(p: float, n: int, permanent: bool) -> Floats:
+        model = Model(p, 0.5, permanent_roles=permanent)
+        return simulate(model, n, duration, c0=1, seed=_SEED, record_every=1, progress=False).c.values[0]
+
+    def course(p: float, n: int, permanent: bool) -> Points:
+        return steps(shown, 1), shares(p, n, permanent)[: shown + 1]
+
+    def visits(p: float, n: int, permanent: bool) -> Points:
+        counts = np.rint(shares(p, n, permanent)[settled:] * n).astype(int)
+        return np.arange(n + 1) / n, np.bincount(counts, minlength=n + 1) / counts.size
+
+    def status(p: float, n: int) -> str:
+        momentary, permanent = (
+            f"mean c = {c.mean():.2f}, standard deviation {c.std():.3f}"
+            if np.ptp(c)
+            else f"frozen at c = {c[0]:.2f}"
+            for c in (shares(p, n, False)[settled:], shares(p, n, True)[settled:])
+        )
+        return f"Momentary: {momentary}. Permanent: {permanent}."
+
+    courses = [
+        Curve(lambda p, n: course(p, n, False), "momentary", "blue", size=1.3),
+        Curve(lambda p, n: course(p, n, True), "permanent", "red"),
+    ]
+    laws = [
+        Curve(lambda p, n: visits(p, n, False), "momentary", "blue", "bars"),
+        Curve(lambda p, n: visits(p, n, True), "permanent", "red", "dots", 7),
+    ]
+    often = Axis("share of the time", (1e-3, 1), log=True)
+    return Explorer(
+        "permanent_roles",
+        "Anticonformity as a mood, or as a character",
+        [p_slider(steps(1, 0.02), 0.3), Slider("n", [20, 50, 100, 200, 500], 100, "agents n")],
+        [
+            Panel("One run each, from everybody active", Axis(TIME_LABEL, (0, shown)), SHARE, courses),
+            Panel(f"Where they stay, from {settled} to {duration:,} MCS", SHARE, often, laws),
+        ],
+        status=status,
+        presets={
+            "Same mean, no noise": {"p": 0.2, "n": 100},
+            "Only moods switch sides": {"p": 0.4, "n": 50},
+            "Both pinned": {"p": 0.7, "n": 100},
+        },
+    )

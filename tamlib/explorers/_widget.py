@@ -1,0 +1,83 @@
+"""An explorer in Jupyter. Pictures are swapped in place, so nothing flickers."""
+
+from functools import partial
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from tamlib.explorers import _page
+from tamlib.explorers._canvas import Canvas, panel_width
+from tamlib.explorers.explorer import Explorer
+from tamlib.explorers.parts import Slider, Values
+
+_WRAP = {"flex_flow": "row wrap"}
+
+
+class Live:
+    """The widgets of one view of an explorer, in `box`."""
+
+    def __init__(self, explorer: Explorer) -> None:
+        self._explorer, self._jumping = explorer, False
+        width = panel_width(len(explorer.panels))
+        self._canvases = [Canvas(panel, width) for panel in explorer.panels]
+        self._images = [widgets.Image(format="png", layout={"width": "100%"}) for _ in explorer.panels]
+        self._status = widgets.HTML()
+        self._sliders: dict[str, Any] = {}
+        rows = [self._row(slider) for slider in explorer.sliders]
+        self._draw()
+
+        buttons = [widgets.Button(description=name, layout={"width": "auto"}) for name in explorer.presets]
+        for button, values in zip(buttons, explorer.presets.values(), strict=True):
+            button.on_click(partial(self._jump, values))
+        panels = [
+            widgets.VBox(
+                [widgets.HTML(escape(panel.title)), image, widgets.HTML(_page.legend(panel))],
+                layout={"width": f"{width}px", "max_width": "100%"},
+            )
+            for panel, image in zip(explorer.panels, self._images, strict=True)
+        ]
+        title = widgets.HTML(f"<b>{escape(explorer.title)}</b>")
+        presets, plots = widgets.HBox(buttons, layout=_WRAP), widgets.HBox(panels, layout=_WRAP)
+        self.box = widgets.VBox([title, presets, *rows, plots, self._status])
+
+    @property
+    def pictures(self) -> list[bytes]:
+        return [bytes(image.value) for image in self._images]
+
+    def _row(self, slider: Slider) -> Any:
+        control = self._sliders[slider.name] = widgets.SelectionSlider(
+            options=list(zip(slider._texts, slider.values, strict=True)),
+            value=slider.default,
+            description=slider.label,
+            style={"description_width": "13em"},
+            layout={"width": "42em", "max_width": "95%"},
+        )
+        control.observe(self._follow, "value")
+        if not slider.playable:
+            return control
+        play = widgets.Play(value=control.index, max=len(slider.values) - 1, interval=200, show_repeat=False)
+        widgets.link((control, "index"), (play, "value"))
+        return widgets.HBox([control, play], layout=_WRAP)
+
+    def _draw(self) -> None:
+        values = {name: slider.value for name, slider in self._sliders.items()}
+        for canvas, image in zip(self._canvases, self._images, strict=True):
+            image.value = canvas.png(values)
+        self._status.value = escape(self._explorer.status(**values))
+
+    def _follow(self, _change: Any = None) -> None:
+        if self._jumping:
+            return
+        try:
+            self._draw()
+        except Exception as error:  # ipywidgets only logs it, which would leave a stale picture unexplained
+            self._status.value = f"<b>{type(error).__name__}:</b> {escape(str(error))}"
+            raise
+
+    def _jump(self, values: Values, _button: Any) -> None:
+        self._jumping = True
+        for name, value in values.items():
+            self._sliders[name].value = value
+        self._jumping = False
+        self._follow()
