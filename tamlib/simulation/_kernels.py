@@ -153,9 +153,9 @@ def advance_agents(
         words, count, is_active, response_of = streams[run], counts[run], active[run], responses[run]
         if seen is not None:
             seen_by = seen[run]
-            for agent in range(n if begin == 0 else ZERO):
-                if is_active[agent]:
-                    _tell_audience(seen_by, starts, audience, agent, ONE)
+            for founder in range(n if begin == 0 else ZERO):
+                if is_active[founder]:
+                    _tell_audience(seen_by, starts, audience, founder, ONE)
         now, column = begin, begin // stride + 1
         while now < end:
             first = now % STREAMS

@@ -8,7 +8,7 @@ from tamlib import _checks
 from tamlib.model import Model
 from tamlib.simulation._encoding import redraws
 from tamlib.simulation._job import Arrays
-from tamlib.simulation._results import describe
+from tamlib.simulation._results import coordinate, describe
 from tamlib.societies import Society
 from tamlib.thresholds import PerAgent
 
@@ -34,8 +34,9 @@ def as_earlier_result(resume: Any, society: Society) -> "Dataset":
         raise ValueError(
             f"society must be the one that resume ran on, {resume.attrs['society']}, got {describe(society)}"
         )
-    labels, wanted = resume["agent"].values.tolist(), list(society.labels)
-    if labels != wanted and labels != list(map(str, wanted)):  # netCDF may have needed them as text
+    labels = resume["agent"].values
+    same = np.array_equal(labels, coordinate(society.labels))
+    if not same and labels.tolist() != list(map(str, society.labels)):  # netCDF may have needed text
         raise ValueError("resume must hold all the agents of society, with the same labels in the same order")
     return resume if "run" in resume.dims else resume.expand_dims("run")
 

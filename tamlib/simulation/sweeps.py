@@ -20,6 +20,7 @@ from tamlib.simulation._job import Job
 from tamlib.simulation._request import Request, affordable_workers
 from tamlib.simulation._results import coordinate, dataset, describe, gather, points_of, within_memory
 from tamlib.societies import as_society
+from tamlib.thresholds import as_law
 from tamlib.thresholds.law import digest
 
 if TYPE_CHECKING:
@@ -111,7 +112,9 @@ def sweep(
     if checkpoint is None:
         results = gather(job, executor)
     else:
-        with closing(Checkpoint(checkpoint, attributes | _fingerprint(job, grid), seed is None)) as file:
+        with closing(
+            Checkpoint(checkpoint, _fingerprint(job, grid, attributes["society"]), seed is None)
+        ) as file:
             job = replace(job, request=replace(job.request, seed=file.seed))
             results = gather(job, executor, file)
     axes = {name: _axis(values) for name, values in grid.items()}
@@ -150,15 +153,23 @@ def _made(make_model: Callable[..., Model], keywords: dict[str, Any]) -> Model:
 def _axis(values: list[Any]) -> Any:
     """A coordinate that netCDF can store."""
     plain = coordinate(values)
-    return plain if plain.dtype != object else [v if isinstance(v, str) else repr(v) for v in values]
+    return plain if plain.dtype != object else list(map(_as_text, values))
 
 
-def _fingerprint(job: Job, grid: dict[str, list[Any]]) -> dict[str, str]:
-    """All that decides a sweep's numbers, besides its models and its links."""
+def _as_text(value: Any) -> str:
+    if hasattr(value, "dist") and hasattr(value, "cdf"):  # scipy's own repr shows only an address
+        value = as_law(value)
+    return value if isinstance(value, str) else repr(value)
+
+
+def _fingerprint(job: Job, grid: dict[str, list[Any]], society: str) -> dict[str, str]:
+    """All that decides a sweep's numbers."""
     request = job.request
     named = {id(array): array for point in job.points for array in point.given.values()}
     digests = {key: digest(array.astype("<f8")) for key, array in named.items()}
     return {
+        "model": "\n".join(repr(point.model) for point in job.points),
+        "society": society,
         "over": "\n".join(f"{len(values)} values of {name}" for name, values in grid.items()),
         "c0": "\n".join(f"{count} active" for count in job.first_counts),
         "labels": "\n".join(digests[id(array)] for point in job.points for array in point.given.values()),
