@@ -1,6 +1,7 @@
 """Time `read_network` on edge lists of growing size: ``python -m benchmarks.reading``.
 
-The graphs are random, with a mean degree of 20. A steady time per edge means linear growth.
+The graphs have a mean degree of 20. On a ring lattice, a steady time per edge shows that the work is linear.
+A random graph (``--random``) takes the same steps, but reaches all over memory as it outgrows the caches.
 """
 
 import argparse
@@ -20,9 +21,14 @@ FORMS = {  # the top of the file, and one row
 }
 
 
-def write_edges(path: Path, form: str, edges: int) -> None:
+def write_edges(path: Path, form: str, edges: int, random: bool) -> None:
     top, row = FORMS[form]
-    sources, targets = np.random.default_rng(1).integers(max(edges // 10, 2), size=(2, edges))
+    nodes = max(edges // 10, 2)
+    if random:
+        sources, targets = np.random.default_rng(1).integers(nodes, size=(2, edges))
+    else:
+        sources, steps = np.divmod(np.arange(edges), 10)
+        targets = (sources + steps + 1) % nodes
     with path.open("w", encoding="utf-8") as file:
         file.write(top)
         file.writelines(map(row.format, sources.tolist(), targets.tolist()))
@@ -43,12 +49,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--edges", type=float, nargs="+", default=[1e4, 1e5, 1e6, 1e7])
     parser.add_argument("--form", choices=FORMS, default="snap")
+    parser.add_argument("--random", action="store_true")
     options = parser.parse_args()
     print("| Edges | File (MB) | Time (s) | Time per edge (µs) |\n|---:|---:|---:|---:|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.txt")
         for edges in map(int, options.edges):
-            write_edges(path, options.form, edges)
+            write_edges(path, options.form, edges, options.random)
             seconds = seconds_to_read(path, edges)
             size = path.stat().st_size / 1e6
             print(f"| {edges:,} | {size:.1f} | {seconds:.2f} | {1e6 * seconds / edges:.1f} |", flush=True)

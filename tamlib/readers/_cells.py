@@ -48,6 +48,8 @@ def split_rows(file: TextFile, delimiter: str, on_comment: Callable[[int, str], 
             cells = split_cells(line, delimiter, following)
         except csv.Error:
             raise file.error("a quotation mark is not closed at the end of its cell", number) from None
+        if delimiter == ONE_COLUMN and not line.strip(_DELIMITERS + "\n"):
+            continue
         if cells or line.strip() == '""':  # how a table of one column writes a missing value
             yield number, cells
 
@@ -61,14 +63,15 @@ def split_cells(line: str, delimiter: str, following: Iterator[str] | tuple[()] 
         if delimiter == SPACES:
             line = line.replace("\t", " ").lstrip()
         # The strict reader, which notices a stray quote, allows no space after a closing one.
-        padding = rf'" +(?={re.escape(delimiter)}|$)'
-        lines = (re.sub(padding, '"', part) if '" ' in part else part for part in chain([line], following))
+        if '" ' in line:
+            line = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', line)
+        lines = chain([line], following)
         cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     elif delimiter == SPACES:
         return line.split()
     else:
         cells = line.split(delimiter)
-    cells = [cell.strip() for cell in cells]
+    cells = list(map(str.strip, cells))
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -132,7 +135,7 @@ def _is_one_column(file: TextFile, sample: dict[int, str]) -> bool:
 
 
 def _comma_in_doubt(file: TextFile, sample: dict[int, str]) -> ValueError:
-    number, line = next((number, line) for number, line in sample.items() if re.search(r"\d,\d", line))
+    number, line = next((number, line) for number, line in sample.items() if re.search(r",\d", line))
     return file.error(
         f"the comma in {line[:60]!r} could be a decimal comma or separate two columns. "
         "Add a header that names the columns, such as 'name,threshold' or 'source,target'",

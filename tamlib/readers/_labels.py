@@ -12,8 +12,9 @@ _NUMERAL = re.compile(r"(0|-?[1-9][0-9]{0,99})(\.0+|(\.[0-9]+)?e\+[0-9]{2})?")
 _BROKEN = {
     r"[-–?]?$": "a name is missing",
     rf"{FORMULA_ERROR}$": "{!r} is a spreadsheet's error value, not a name",
+    r"[-<=>]{2,}$": "{!r} is not a name. Leave only the two names on the line",
     r".*[\x00-\x1f]": "the name {!r} holds a tab, a line break or another control character",
-    r"['‘“„][^'‘’“”]*$": 'the name {!r} opens a quotation. Quote names with straight double quotes (")',
+    r"['‘“„][^'‘’“” ]*$": 'the name {!r} opens a quotation. Quote names with straight double quotes (")',
 }
 _ANY_BROKEN = re.compile("|".join(_BROKEN))
 
@@ -39,6 +40,6 @@ def to_labels(file: TextFile, lines: Mapping[str, int | None]) -> dict[str, Hash
         return numbers
     strays = [name for name in words if not name.isdigit()]
     if strays and len(words) <= 2 < len(lines) - len(words):
-        cause = f"{strays[0]!r} is not a whole number, unlike the other names, so all labels stay text"
+        cause = f"{strays[0][:60]!r} is not a whole number, unlike the other names, so all labels stay text"
         file.warn(cause, lines[strays[0]])
     return {name: name for name in lines}

@@ -14,7 +14,7 @@ from tamlib.readers._text import TextFile
 MISSING = re.compile(
     rf"|[-–?.]+|n/?a|nan|null|none|missing|unknown|refused|-?inf(inity)?|{FORMULA_ERROR}", re.I
 )
-_MEANT_AS_NUMBER = re.compile(r"[-+<>~≈ ]*\d.*|\D*(\d[.,]\d+|\d ?%)\D*")
+_MEANT_AS_NUMBER = re.compile(r"(?!\d{4} )[-+<>~≈ ]*\d.*|\D*(\d[.,]\d+|\d ?%)\D*")
 _GENERIC = re.compile(
     r"(node|vertex|id|name|label|user|person|actor|agent|member|student|author|respondent|character"
     r"|friend|contact|neighbou?r|follow(er|ee|ed))+(\d+|[abij])?"
@@ -140,11 +140,16 @@ class Table:
     def _is_wording(self, row: Row) -> bool:
         """Whether a row differs from the data in the way that a title or a header does."""
         cells = row[1]
-        if not cells or NUMBER.fullmatch(next(filter(None, cells))):
-            return not cells
+        if not cells:
+            return True
+        is_prose = len(cells) > 2 and len(cells) != len(self.shape)
+        over_numbers = self.delimiter == SPACES and set(self.shape) == {"number"}
+        if is_prose and over_numbers and _shape(cells).count("text") > 1:  # which may well hold a year
+            return True
+        if NUMBER.fullmatch(next(filter(None, cells))):
+            return False
         if not self._spans_table(cells):
-            is_prose = self.delimiter == SPACES and len(cells) > 2 and self._first in self._numeric
-            return is_prose or not ("number" in _shape(cells) or self._recurs(row))
+            return not ("number" in _shape(cells) or self._recurs(row))
         values = [cells[column] for column in self._numeric if cells[column]]
         is_data = any(MISSING.fullmatch(value) or _MEANT_AS_NUMBER.fullmatch(value) for value in values)
         return bool(values) and not is_data and not self._recurs(row)

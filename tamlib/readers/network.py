@@ -6,6 +6,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from tamlib import _checks
 from tamlib.readers._cells import NUMBER, SPACES
 from tamlib.readers._labels import check_name, to_labels
@@ -32,19 +34,21 @@ _END_NAMES = [  # of the two columns, in the order of preference
 _NOT_AN_END = re.compile(r"weight|label|type|date|time|timestamp|year|index|edge|edgeid|threshold")
 _FRACTION = re.compile(r"-?\d*[.,]0*[1-9]\d*")  # a weight rather than a name
 _IS_DIRECTED = {"directed": True, "asym": True, "undirected": False, "sym": False, "bip": False}
-_STATEMENT = re.compile(r"[#%]+\s*((?:un)?directed\b(?![:=]| ?=))|%\s*(a?sym|bip)\b", re.I)
+_STATEMENT = re.compile(
+    r"[#%]+\s*((?:un)?directed)\b(?!\s*[:=]\s*(?:false|no|0)\b)|%\s*(a?sym|bip)\b", re.IGNORECASE
+)
 
 
 @dataclass
 class _Edges:
-    """A network as its file has it. For each edge `arrows` holds True, False or, if unstated, None."""
+    """A network as its file has it. Sources and targets are positions among the labels."""
 
-    labels: dict[Any, Hashable]
-    sources: list[Any]
-    targets: list[Any]
-    arrows: list[bool | None]
+    labels: list[Hashable]
+    sources: list[int]
+    targets: list[int]
+    arrows: list[bool | None]  # whether each edge is directed; None where the file does not say
     directed: bool
-    attributes: dict[Any, dict[str, Any]] = field(default_factory=dict)
+    attributes: list[dict[str, Any]] = field(default_factory=list)
 
 
 def read_network(
@@ -53,7 +57,8 @@ def read_network(
     """Read a network from an edge list, GraphML or GML, gzipped or not.
 
     Edge lists may come from SNAP, KONECT, Gephi or a spreadsheet. The content tells the format, the
-    delimiter and the encoding. Time and memory are O(nodes + edges).
+    delimiter and the encoding. Time and memory are O(nodes + edges), but for one sort that takes a small
+    part of the time.
 
     Parameters
     ----------
@@ -100,22 +105,29 @@ def _build(edges: _Edges, directed: bool) -> "networkx.Graph":
     import networkx
 
     graph = networkx.DiGraph() if directed else networkx.Graph()
-    label = edges.labels
-    graph.add_nodes_from(label.values())
-    graph.add_nodes_from((label[name], attributes) for name, attributes in edges.attributes.items())
-    loops = repeats = 0
-    ends = map(label.__getitem__, edges.sources), map(label.__getitem__, edges.targets)
-    for source, target, arrow in zip(*ends, edges.arrows, strict=True):
-        both_ways = directed and arrow is False
-        if source == target:
-            loops += 1
-        elif graph.has_edge(source, target) and (not both_ways or graph.has_edge(target, source)):
-            repeats += 1
-        else:
-            graph.add_edge(source, target)
-            if both_ways:
-                graph.add_edge(target, source)
-    graph.graph.update(self_loops_dropped=loops, repeated_edges_dropped=repeats)
+    graph.add_nodes_from(edges.labels)
+    graph.add_nodes_from(zip(edges.labels, edges.attributes, strict=False))
+    labels = np.fromiter(graph, object)
+    n = len(labels)
+    position = {label: i for i, label in enumerate(graph)}
+    node = np.array([position[label] for label in edges.labels])  # 7 and 7.0 are one node
+    sources, targets = node[edges.sources], node[edges.targets]
+    if not directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+    proper = sources != targets
+    rows = np.flatnonzero(proper)
+    returning = rows[np.equal(np.array(edges.arrows, object), False)[rows]] if directed else rows[:0]
+
+    # Edges are added node by node, which is kinder to the cache. A row that adds none is a repeat.
+    keys = np.r_[sources[rows] * n + targets[rows], targets[returning] * n + sources[returning]]
+    row_of = np.r_[rows, returning]
+    by_row = np.argsort(row_of, kind="stable")
+    keys, first = np.unique(keys[by_row], return_index=True)
+    graph.add_edges_from(zip(labels[keys // n], labels[keys % n], strict=True))
+    is_new = np.zeros_like(proper)
+    is_new[row_of[by_row[first]]] = True
+    graph.graph["self_loops_dropped"] = int((~proper).sum())
+    graph.graph["repeated_edges_dropped"] = int((proper & ~is_new).sum())
     return graph
 
 
@@ -158,31 +170,32 @@ def _parse_table(table: Table, directed: bool | None) -> _Edges:
     stated = _IS_DIRECTED.get(kind)
     left, right = _end_columns(table)
     typed = next((i for i, name in enumerate(table.header) if plain_name(name) == "type"), None)
-    width = len(table.header or table.shape)
-    names: dict[str, str] = {}  # so that memory holds each name once
+    last, width = max(left, right), len(table.header or table.shape)
+    position: dict[str, int] = {}
     lines: dict[str, int] = {}
 
-    def enter(name: str, line: int) -> str:
+    def enter(name: str, line: int) -> int:
         check_name(file, name, line)
-        names[name], lines[name] = name, line
-        return name
+        lines.setdefault(name, line)
+        return position.setdefault(name, len(position))
 
     sources, targets, arrows = [], [], []
     untyped = None
     for line, cells in table:
-        source, target = cell_at(cells, left), cell_at(cells, right)
-        if not source or not target:
+        if len(cells) <= last or not (source := cells[left]) or not (target := cells[right]):
             cause = f"an edge needs two names, got {reprlib.repr(cells)}"
             raise file.error(f"{cause}. If this is a title or a note, start the line with '# '", line)
         if len(cells) != width and table.delimiter == SPACES and _splits_a_name(cells):
             raise table.too_wide((line, cells), width)
-        is_new = source not in names and target not in names and not source.isdigit()
-        if is_new and line > table.sample[0][0] and _is_header(cells):
-            raise file.error(f"a header among the edges: {reprlib.repr(cells)}. Remove it", line)
         if kind == "bip":
             source, target = f"L{source}", f"R{target}"
-        sources.append(names.get(source) or enter(source, line))
-        targets.append(names.get(target) or enter(target, line))
+        i, j = position.get(source), position.get(target)
+        if i is None or j is None:
+            if i is j and line > table.sample[0][0] and not source.isdigit() and _is_header(cells):
+                raise file.error(f"a header among the edges: {reprlib.repr(cells)}. Remove it", line)
+            i, j = enter(source, line), enter(target, line)
+        sources.append(i)
+        targets.append(j)
         arrow = stated if typed is None else _IS_DIRECTED.get(cell_at(cells, typed).lower(), stated)
         arrows.append(arrow)
         if arrow is None and not untyped:
@@ -191,7 +204,7 @@ def _parse_table(table: Table, directed: bool | None) -> _Edges:
         raise file.error(
             "the Type is neither Directed nor Undirected. Correct it, or pass directed=", untyped
         )
-    return _Edges(to_labels(file, lines), sources, targets, arrows, True in arrows)
+    return _Edges(list(to_labels(file, lines).values()), sources, targets, arrows, True in arrows)
 
 
 def _splits_a_name(cells: list[str]) -> bool:
@@ -224,7 +237,8 @@ def _parse_markup(file: TextFile) -> _Edges:
     if len(set(names.values())) < len(graph):
         names = {node: str(node) for node in graph}
     label = to_labels(file, dict.fromkeys(names.values()))
-    sources, targets = ([edge[end] for edge in graph.edges()] for end in (0, 1))
+    position = {node: i for i, node in enumerate(graph)}
+    sources, targets = ([position[edge[end]] for edge in graph.edges()] for end in (0, 1))
     directed = graph.is_directed()
-    labels = {node: label[name] for node, name in names.items()}
-    return _Edges(labels, sources, targets, [directed] * len(sources), directed, dict(graph.nodes(data=True)))
+    labels = [label[name] for name in names.values()]
+    return _Edges(labels, sources, targets, [directed] * len(sources), directed, list(graph.nodes.values()))

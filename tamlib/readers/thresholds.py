@@ -148,7 +148,8 @@ def _threshold(file: TextFile, cell: str, line: int) -> float:
     number = NUMBER.fullmatch(cell)
     if not number:
         if MISSING.fullmatch(cell):
-            raise file.error(f"the threshold is missing ({cell!r}). Fill it in, or remove the row", line)
+            remedy = "Fill it in, or start the line with '# ' to skip it"
+            raise file.error(f"the threshold is missing ({cell!r}). {remedy}", line)
         raise file.error(f"{cell[:60]!r} is not a number. Write a threshold as 0.35, 0,35 or 35%", line)
     digits = number[1].replace(",", ".")
     value = float(Decimal(digits).scaleb(-2) if number[2] else digits)  # so that 35% is exactly 0.35
