@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from tamlib.model import Model
 from tamlib.thresholds import Beta
 
 #: The thresholds of Fig. 1. The manuscript's caption leaves them to the picture, so these are our choice.
 FIG1_THRESHOLDS = (0.2, 0.4, 0.5, 0.7)
+
+#: The values of p that are simulated in Figs. 1 and 4.
+SWEEP_P = np.arange(21) / 20
 
 FIG2_THRESHOLDS = (0.6, 0.5)
 FIG2_P = (0.2, 0.4, 0.45, 0.8)
@@ -23,6 +28,7 @@ FIG4_THRESHOLDS = {
 }
 
 FIG5_N = 100
+FIG5_STARTS = np.linspace(0, 1, 100)
 FIG5_MODELS = {
     "a": Model(0.3, 0.5),
     "b": Model(0.7, 0.6),
@@ -33,6 +39,13 @@ FIG5_MODELS = {
 TABLE_N = 10
 #: (p, r) of each row.
 TABLE_ROWS = ((0.21, 0.41), (0.21, 0.61), (0.25, 0.5))
+
+
+def describe(case: float | Beta | Model) -> str:
+    """A short title for one of the cases above."""
+    if isinstance(case, Model):
+        return f"{describe(case.thresholds)}, p = {case.p:g}"
+    return f"Beta({case.alpha:g}, {case.beta:g})" if isinstance(case, Beta) else f"r = {case:g}"
 
 
 @dataclass(frozen=True)
@@ -52,5 +65,5 @@ FULL_SWEEP = Size(n=10_000, mcs=10_000, runs=10)
 FULL_HISTOGRAM = Size(n=FIG5_N, mcs=2_000_000, runs=1000)
 
 #: The same experiments as the book runs them.
-BOOK_SWEEP = Size(n=10_000, mcs=100, runs=10)
+BOOK_SWEEP = Size(n=5000, mcs=60, runs=10)
 BOOK_HISTOGRAM = Size(n=FIG5_N, mcs=20_000, runs=1000)

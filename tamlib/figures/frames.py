@@ -54,8 +54,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4)
     def line(tag: str, texts: Sequence[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
 
-    body = "".join(line("td", row) for row in cells)
+    head, body = line("th", header), "".join(line("td", row) for row in cells)
     _display(
-        f'<div class="tam-table"><table><thead>{line("th", header)}</thead><tbody>{body}</tbody></table></div>',
+        f'<div class="tam-table"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>',
         "\n".join(" | ".join(row) for row in [header, *cells]),
     )

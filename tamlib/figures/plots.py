@@ -48,7 +48,7 @@ def draw_mean(ax: Axes, x: ArrayLike, values: "DataArray", marker: str = "o", **
 
 
 def draw_sweep(ax: Axes, data: "Dataset") -> None:
-    """The final shares of a sweep over p: triangles that point up for a low start, and down for a high one."""
+    """The final shares of a sweep over p. Triangles point up for a low start, and down for a high one."""
     for c0 in data.c0.values:
         marker, color = ("^", "blue") if c0 < 0.5 else ("v", "red")
         final = data.c.isel(time=-1).sel(c0=c0)
@@ -56,7 +56,7 @@ def draw_sweep(ax: Axes, data: "Dataset") -> None:
 
 
 def draw_histogram(ax: Axes, c: ArrayLike, law: Floats, label: str = "Markov chain") -> None:
-    """Simulated shares `c`, one from each independent run, as bars with standard errors under an exact law."""
+    """Shares `c`, one from each independent run, as bars with standard errors, under an exact law."""
     n = law.size - 1
     shares, found = np.arange(n + 1) / n, count_law(c, n)
     error = np.sqrt(found * (1 - found) / np.size(c))

@@ -45,14 +45,10 @@ def barrier(model: Model, start: float, target: float) -> float:
     return float((heights - np.minimum.accumulate(heights)).max())
 
 
-def _attractors(model: Model) -> tuple[Floats, Floats]:
-    states = np.array([mark.c for mark in landmarks(model) if mark.attracts])
-    return states, quasi_potential(model, states)
-
-
 def dominant_states(model: Model) -> list[float]:
     """The mean-field states that keep their weight as n grows: the deepest in Φ, and any that tie."""
-    states, depths = _attractors(as_chain_model(model))
+    states = np.array([mark.c for mark in landmarks(as_chain_model(model)) if mark.attracts])
+    depths = np.zeros(1) if states.size == 1 else quasi_potential(model, states)
     return states[depths < depths.min() + 1e-10].tolist()
 
 
