@@ -19,7 +19,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 unit: $(READY)
-	$(BIN)/pytest -n auto --ignore tests/browser
+	$(BIN)/pytest -n auto --ignore tests/browser --doctest-modules tests tamlib
 
 notebooks: $(READY)
 	$(BIN)/pytest -n auto --dist loadscope --nbval-lax --nbval-current-env notebooks
