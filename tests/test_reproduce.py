@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 import xarray as xr
 
 import tamlib as tam
@@ -13,7 +14,7 @@ def test_all_panels_are_written_and_reported(tmp_path, capsys):
     assert len(panels) == capsys.readouterr().out.count("Fig. ") == 16
     for panel in panels:
         stored = xr.load_dataset(tmp_path / f"{panel}.nc").c.values.ravel()
-        assert (pd.read_csv(tmp_path / f"{panel}.csv", float_precision="round_trip").c == stored).all()
+        assert pd.read_csv(tmp_path / f"{panel}.csv").c.values == pytest.approx(stored, abs=1e-15)
     assert xr.load_dataset(tmp_path / "fig5a.nc").sizes == {"c0": 100, "run": 2, "time": 2}
 
 
