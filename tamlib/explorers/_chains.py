@@ -17,7 +17,7 @@ from tamlib.model import Model
 from tamlib.theory.chain import Chain
 from tamlib.thresholds import Beta
 
-_SHARE = Axis("share active k/n", (-0.02, 1.02))
+_SHARE = Axis("share active k/n")
 _PROBABILITY = Axis("probability", None)
 
 
@@ -69,7 +69,7 @@ def _chain_explorer(
     presets: Mapping[str, Values],
 ) -> Explorer:
     def visible(law: tuple[Floats, bool]) -> Points:
-        return _over_shares(np.exp(np.maximum(law[0], -40)))  # a floor below the plot stores well
+        return _over_shares(np.exp(np.maximum(law[0], -75)))  # a floor below the plot stores well
 
     bars = Curve(then(law_of, lambda law: _over_shares(np.exp(law[0]))), "exact chain", "blue", "bars")
     marks = Curve(then(model_of, _common.attractors), "mean-field states", "red", "rule")
@@ -81,7 +81,7 @@ def _chain_explorer(
         [
             Panel("The stationary law", _SHARE, _PROBABILITY, [bars, marks]),
             Panel(
-                "The same, on a log scale", _SHARE, Axis("probability", (1e-15, 1), log=True), [tails, marks]
+                "The same, on a log scale", _SHARE, Axis("probability", (1e-30, 1), log=True), [tails, marks]
             ),
         ],
         status=then(law_of, lambda law: _describe_law(*law)),

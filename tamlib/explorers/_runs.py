@@ -66,7 +66,7 @@ def society() -> Explorer:
         status=status,
         presets={
             "Nothing spreads": {"p": 0.1},
-            "A late cascade": {"p": 0.16},
+            "A slow cascade": {"p": 0.16},
             "A quick cascade": {"p": 0.22},
             "Pure noise": {"p": 0.5},
         },
@@ -111,7 +111,7 @@ def permanent_roles() -> Explorer:
     return Explorer(
         "permanent_roles",
         "Anticonformity as a mood, or as a character",
-        [p_slider(steps(1, 0.02), 0.3), Slider("n", [20, 50, 100, 200, 500], 100, "agents n")],
+        [p_slider(steps(1, 0.02), 0.2), Slider("n", [20, 50, 100, 200, 500], 100, "agents n")],
         [
             Panel("One run each, from everybody active", Axis(TIME_LABEL, (0, shown)), SHARE, courses),
             Panel(f"Where they stay, from {settled} to {duration:,} MCS", SHARE, often, laws),

@@ -27,7 +27,7 @@ def power_of_ten(exponent: int) -> str:
 
 
 def _round_up(size: float) -> float:
-    if size < 1e-300:
+    if size < 1e-200:  # too small for matplotlib to find ticks
         return 0.0
     unit = 10.0 ** math.floor(math.log10(size))
     return next(step * unit for step in (1, 2, 3, 5, 10) if step * unit >= size * (1 - 1e-9))

@@ -56,7 +56,8 @@ class Live:
         control.observe(self._follow, "value")
         if not slider.playable:
             return control
-        play = widgets.Play(value=control.index, max=len(slider.values) - 1, interval=200, show_repeat=False)
+        last = len(slider.values) - 1
+        play = widgets.Play(value=control.index, max=last, interval=250, repeat=True, show_repeat=False)
         widgets.link((control, "index"), (play, "value"))
         return widgets.HBox([control, play], layout=_WRAP)
 

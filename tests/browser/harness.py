@@ -1,0 +1,61 @@
+"""The built book and a real Chromium, for the browser tests and the explorers' benchmark."""
+
+import os
+import shutil
+from functools import cache
+from pathlib import Path
+
+from bs4 import BeautifulSoup
+
+REPOSITORY = Path(__file__).parents[2]
+BOOK = Path(os.environ.get("TAMLIB_BOOK_HTML") or REPOSITORY / "_build" / "html").resolve()
+NO_BOOK = f"There is no built book in {BOOK}. Run `make book`, or set TAMLIB_BOOK_HTML to its folder."
+NO_CHROMIUM = (
+    "Chromium was not found. Install it (`apt-get install chromium` on Debian), "
+    "or set TAMLIB_CHROMIUM to its path."
+)
+
+#: Every page with content: not the root, which only redirects, nor the theme's templates.
+PAGES = sorted(
+    name
+    for name in (path.relative_to(BOOK).as_posix() for path in BOOK.rglob("*.html"))
+    if not name.startswith("_") and name != "index.html"
+)
+
+
+def wait_until_ready(page) -> None:
+    """Until the explorers are live and the maths is typeset."""
+    page.wait_for_function("!document.querySelector('.tam-explorer:not([data-ready])')")
+    page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+
+
+def find_chromium() -> str | None:
+    setting = os.environ.get("TAMLIB_CHROMIUM")
+    names = [setting] if setting else ["chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright):
+    """A Chromium in which no name resolves, so that a request to another host fails without leaving."""
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    return playwright.chromium.launch(executable_path=find_chromium(), args=[offline])
+
+
+@cache
+def source(page: str) -> BeautifulSoup:
+    return BeautifulSoup((BOOK / page).read_text(encoding="utf-8"), "html.parser")
+
+
+def explorers_in_book() -> list[tuple[str, str]]:
+    """The page and the name of each explorer."""
+    pages = [page for page in PAGES if b'class="tam-explorer' in (BOOK / page).read_bytes()]
+    return [
+        (page, root["id"].removeprefix("explore-"))
+        for page in pages
+        for root in source(page).select(".tam-explorer")
+    ]
+
+
+def data_bytes(page: str) -> int:
+    """The size of a page's explorers, with their still pictures."""
+    return sum(len(root.encode()) for root in source(page).select(".tam-explorer"))

@@ -1,0 +1,174 @@
+"""Declaring an explorer, and the three ways in which it is shown."""
+
+import base64
+import gzip
+import json
+from itertools import product
+
+import numpy as np
+import pytest
+from bs4 import BeautifulSoup
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tamlib.explorers import Axis, Curve, Explorer, Panel, Slider, _grid, _page
+from tamlib.explorers import explorer as explorer_module
+from tamlib.explorers._scales import round_limits, scale
+from tamlib.explorers._widget import Live
+
+X = np.linspace(0, 1, 5)
+SLIDERS = [Slider("a", [1, 2, 3], 2), Slider("b", np.linspace(0, 0.3, 4))]
+
+
+def toy(*curves, sliders=SLIDERS, **options):
+    curves = curves or [Curve(lambda a, b: (X, a * X + b))]
+    return Explorer("toy", "A toy", sliders, [Panel("Line", Axis("x"), Axis("y", None), curves)], **options)
+
+
+def unpack(packed):
+    steps = np.array(packed[1:], float)
+    return np.where(np.isnan(steps), np.nan, np.nancumsum(steps)) / 10.0 ** packed[0]
+
+
+def grid_in(html):
+    return json.loads(gzip.decompress(base64.b64decode(BeautifulSoup(html, "html.parser").script.text)))
+
+
+def shown(explorer, monkeypatch):
+    bundles = []
+    monkeypatch.setattr("IPython.display.publish_display_data", bundles.append)
+    explorer._ipython_display_()
+    return bundles[0]
+
+
+@pytest.mark.parametrize(
+    ("declare", "error", "words"),
+    [
+        (lambda: Slider("not a name", [1, 2]), ValueError, "name must"),
+        (lambda: Slider("a", [1]), ValueError, "values must"),
+        (lambda: Slider("a", [1, 1.0]), ValueError, "values must"),
+        (lambda: Slider("a", [1, np.nan]), ValueError, "values must"),
+        (lambda: Slider("a", "12"), ValueError, "values must"),
+        (lambda: Slider("a", [1, 2], 3), ValueError, "a must be one of 1, 2, got 3"),
+        (lambda: Axis("x", (1, 0)), ValueError, "limits must"),
+        (lambda: Axis("x", log=True), ValueError, "above 0"),
+        (lambda: Curve(X), TypeError, "function must"),
+        (lambda: Curve(abs, color="mauve"), ValueError, "color must"),
+        (lambda: Curve(abs, style="pie"), ValueError, "style must"),
+        (lambda: Panel("title", "x", Axis("y"), [Curve(abs)]), TypeError, "x must be an Axis"),
+        (lambda: Panel("title", Axis("x"), Axis("y"), []), TypeError, "curves must"),
+        (lambda: toy(Curve(lambda c: c)), ValueError, r"among the sliders a, b, got \['c'\]"),
+        (lambda: toy(sliders=SLIDERS * 2), ValueError, "named differently"),
+        (lambda: toy(presets={"Far": {"a": 9}}), ValueError, "a must be one of"),
+        (lambda: toy(autoplay=True), ValueError, "playable"),
+        (lambda: toy().status(z=1), ValueError, "among the sliders"),
+        (lambda: toy(Curve(lambda: (X, X[1:]), "short")).widget(), ValueError, "curve 'short' must be"),
+    ],
+)
+def test_a_wrong_declaration_is_named(declare, error, words):
+    with pytest.raises(error, match=words):
+        declare()
+
+
+def test_positions_are_free_of_rounding_error():
+    assert Slider("p", np.linspace(0, 1, 11), 0.1 + 0.2).default == 0.3
+
+
+@given(st.lists(st.floats(-1e30, 1e30) | st.just(np.nan), max_size=20).map(np.array))
+def test_packing_keeps_gaps_and_four_digits(values):
+    largest = np.fmax.reduce(np.abs(values), initial=1e-300)
+    np.testing.assert_allclose(unpack(_grid.pack(values)), values, rtol=0, atol=5.001e-4 * largest)
+
+
+@given(st.lists(st.floats(-1e30, 1e30) | st.just(np.nan), max_size=5).map(np.array))
+def test_a_fitted_axis_holds_the_values_and_can_be_read(values):
+    axis = scale(*round_limits([values]), False, True)
+    assert not ((values < axis.low) | (values > axis.high)).any()
+    assert len(set(axis.labels)) == len(axis.ticks) >= 2
+
+
+def test_the_grid_holds_every_combination():
+    grid = grid_in(_page.interactive(toy(status=lambda b: f"b is {b}")))
+    table = grid["panels"][0]["curves"][0]["y"]
+    for index, (a, b) in zip(table["at"], product([1, 2, 3], [0, 0.1, 0.2, 0.3]), strict=True):
+        np.testing.assert_allclose(unpack(grid["pool"][index]), a * X + b)
+    assert [grid["pool"][i] for i in grid["status"]["at"]] == [f"b is {b}" for b in (0.0, 0.1, 0.2, 0.3)]
+
+
+def test_a_curve_is_computed_and_stored_only_for_its_own_sliders():
+    calls = []
+    grid = _grid.tabulate(toy(Curve(lambda a: calls.append(a) or (X, a + X))))
+    (curve,) = grid["panels"][0]["curves"]
+    assert calls == [1, 2, 3]
+    assert len(curve["y"]["at"]) == 3
+    assert len(set(curve["x"]["at"])) == 1
+
+
+def test_an_error_in_the_grid_says_where():
+    with pytest.raises(ZeroDivisionError) as caught:
+        _grid.tabulate(toy(Curve(lambda a: (0, 1 / (a - 3)))))
+    assert "'a': 3" in caught.value.__notes__[0]
+
+
+def test_labels_stay_text():
+    text = '</script><b class="x">$\\oops$ &amp;'
+    panel = Panel(text, Axis(text), Axis(text), [Curve(lambda: (X, X), text)])
+    slider = Slider("a", [text, "plain"], label=text)
+    explorer = Explorer("toy", text, [slider], [panel], status=lambda a: a, presets={text: {}})
+    for html in (_page.interactive(explorer), _page.still(explorer)):
+        page = BeautifulSoup(html, "html.parser")
+        assert not page.select(".x")
+        assert page.select_one(".tam-legend").text == page.select_one(".tam-plot-title").text == text
+    assert grid_in(_page.interactive(explorer))["panels"][0]["x"]["label"] == text
+    assert "<b" not in Live(explorer)._status.value
+
+
+def test_jupyter_computes_only_what_it_shows(monkeypatch):
+    monkeypatch.delenv("TAMLIB_BOOK", raising=False)
+    calls = []
+    bundle = shown(toy(Curve(lambda a, b: calls.append((a, b)) or (X, X))), monkeypatch)
+    assert calls == [(2, 0)]
+    assert "application/vnd.jupyter.widget-view+json" in bundle
+    assert "<img" in bundle["text/html"]
+
+
+def test_the_book_gets_the_grid_and_no_widget(monkeypatch):
+    monkeypatch.setenv("TAMLIB_BOOK", "1")
+    bundle = shown(toy(), monkeypatch)
+    assert set(bundle) == {"text/html", "text/plain"}
+    assert grid_in(bundle["text/html"])["name"] == "toy"
+
+
+def test_without_ipywidgets_there_is_a_still_figure_and_a_hint(monkeypatch):
+    monkeypatch.delenv("TAMLIB_BOOK", raising=False)
+    monkeypatch.setattr(explorer_module, "find_spec", lambda name: None)
+    html = shown(toy(), monkeypatch)["text/html"]
+    assert "<img" in html and "install ipywidgets" in html
+
+
+def test_widgets_follow_their_own_sliders_only():
+    explorer = toy(status=lambda a, b: f"{a}, {b}")
+    moved, other = Live(explorer), Live(explorer)
+    before = moved.pictures
+    moved._sliders["a"].value = 3
+    np.testing.assert_allclose(moved._canvases[0].lines[0].get_ydata(), 3 * X)
+    assert (moved._status.value, other._status.value) == ("3, 0.0", "2, 0.0")
+    assert moved.pictures != before == other.pictures
+    moved._sliders["a"].value = 2
+    assert moved.pictures == before
+
+
+def test_a_preset_redraws_once():
+    calls = []
+    live = Live(toy(Curve(lambda a, b: calls.append((a, b)) or (X, X)), presets={"Far": {"a": 3, "b": 0.3}}))
+    live.box.children[1].children[0].click()
+    assert calls == [(2, 0), (3, 0.3)]
+
+
+def test_an_error_behind_a_slider_is_shown_and_the_widget_recovers():
+    live = Live(toy(Curve(lambda a: (0, 1 / (a - 3))), status=lambda a: f"a is {a}"))
+    with pytest.raises(ZeroDivisionError):
+        live._sliders["a"].value = 3
+    assert "ZeroDivisionError" in live._status.value
+    live._sliders["a"].value = 1
+    assert live._status.value == "a is 1"

@@ -1,0 +1,156 @@
+"""The book's explorers show the model: their curves against tamlib's public functions and known answers."""
+
+import re
+from itertools import product
+
+import numpy as np
+import pytest
+
+import tamlib as tam
+from tamlib import explorers, paper
+from tamlib.explorers._widget import Live
+
+NAMES = [name for name in explorers.__all__ if name.islower()]
+
+
+def curve(explorer, panel, label, **values):
+    (found,) = (curve for curve in explorer.panels[panel].curves if curve.label == label)
+    return found._points(explorer._values(values))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_corner_and_preset_can_be_drawn(name):
+    explorer = getattr(explorers, name)()
+    live = Live(explorer)
+    ends = [[(slider.name, slider.values[i]) for i in (0, -1)] for slider in explorer.sliders]
+    assert explorer.name == name and len(explorer.presets) >= 3
+    for values in [*map(dict, product(*ends)), *explorer.presets.values()]:
+        live._jump(values, None)
+        assert re.fullmatch(r"[A-Z].*\.", explorer.status(**values))
+        assert not re.search(r"\b(nan|inf|None)\b", live._status.value)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_p_moves_in_steps_of_at_most_two_hundredths(name):
+    (p,) = (slider for slider in getattr(explorers, name)().sliders if slider.name == "p")
+    assert p.values[0] == 0 and np.diff(p.values).max() < 0.02 + 1e-12
+
+
+def test_the_grids_hold_the_papers_parameters():
+    """A value that is not on its slider would raise."""
+    cases = [
+        (explorers.one_threshold(), {"p": p, "r": r}) for p in paper.FIG2_P for r in paper.FIG2_THRESHOLDS
+    ]
+    cases += [(explorers.one_threshold(), {"r": r}) for r in paper.FIG1_THRESHOLDS]
+    cases += [
+        (explorers.chain_one_threshold(), {"n": paper.TABLE_N, "p": p, "r": r}) for p, r in paper.TABLE_ROWS
+    ]
+    for explorer, values in cases:
+        assert explorer._values(values).items() >= values.items()
+
+    presets = [tam.Beta(v["alpha"], v["beta"]) for v in explorers.beta_thresholds().presets.values()]
+    assert presets == list(paper.FIG4_THRESHOLDS.values())
+    chains = [*explorers.chain_one_threshold().presets.values(), *explorers.chain_beta().presets.values()]
+    models = [
+        tam.Model(v["p"], v["r"] if "r" in v else tam.Beta(v["alpha"], v["beta"]))
+        for v in chains
+        if v["n"] == paper.FIG5_N
+    ]
+    assert set(models) >= set(paper.FIG5_MODELS.values())
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "words"),
+    [
+        ("one_threshold", {"p": 0.2, "r": 0.6}, "Two stable states, c = 0.20 and 0.80; critical mass 0.60."),
+        ("one_threshold", {"p": 0.4, "r": 0.6}, "One stable state, c = 0.40. The flow also stops at 0.60"),
+        ("one_threshold", {"p": 0.8, "r": 0.6}, "pinned at c = 0.60"),
+        ("beta_thresholds", {"p": 0.1, "alpha": 5, "beta": 8}, "c = 0.10 and 0.90; critical mass 0.28."),
+        ("beta_thresholds", {"p": 0, "alpha": 1, "beta": 1}, "Every share c is a steady state"),
+        ("anti_threshold", {"b": 4}, f"smoothly, and is gone at p = {tam.critical_point(4):.3f}"),
+        ("anti_threshold", {"b": 8}, "smoothly"),
+        ("anti_threshold", {"b": 9}, "with a jump"),
+        ("anti_threshold", {"p": 0.18, "b": 20}, "Three stable states"),
+        ("chain_one_threshold", {"n": 10, "p": 0.21, "r": 0.41}, "k = 2 and 8; the upper is 3.76 times"),
+        ("chain_one_threshold", {"n": 10, "p": 0.25, "r": 0.5}, "the upper is 3 times"),
+        ("chain_one_threshold", {"n": 100, "p": 0.7, "r": 0.6}, "One peak, at k = 59."),
+        ("chain_one_threshold", {"p": 0}, "depends on the start"),
+        ("chain_beta", {"p": 0.2, "alpha": 4, "beta": 4}, "equally high. Mean share 0.50."),
+        ("lifetimes", {"p": 0.3, "mcs": 2e6}, "fewer than half are active in 30% of runs"),
+        ("lifetimes", {"p": 0}, "neither state is ever left"),
+        ("lifetimes", {"thresholds": "Beta(8, 5)", "p": 0.3}, "only one state"),
+        ("network", {"degree": 6, "r": 0.3, "p": 0.1}, "Both starts end at c = 0.90"),
+        ("permanent_roles", {"p": 0.2}, "Permanent: frozen at c = 0.80"),
+        ("society", {"p": 0.1}, "No cascade."),
+        ("society", {"p": 0.16}, "first reached half"),
+    ],
+)
+def test_the_status_line_says_what_is_known(name, values, words):
+    assert words in getattr(explorers, name)().status(**values)
+
+
+def test_one_threshold_draws_the_rates_and_the_potential():
+    explorer, model = explorers.one_threshold(), tam.Model(0.2, 0.6)
+    c = [0, 0.6, np.nan, 0.6, 1, np.nan]
+    np.testing.assert_allclose(curve(explorer, 0, "up, γ⁺"), [c, [0.2, 0.08, np.nan, 0.32, 0, np.nan]])
+    np.testing.assert_allclose(curve(explorer, 0, "down, γ⁻"), [c, [0, 0.48, np.nan, 0.12, 0.2, np.nan]])
+    c, height = curve(explorer, 1, "V(c)")
+    np.testing.assert_allclose(height, tam.potential(model, c))
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "thresholds", "anti"),
+    [
+        ("beta_thresholds", {"p": 0.1, "alpha": 5, "beta": 8}, tam.Beta(5, 8), None),
+        ("anti_threshold", {"p": 0.18, "b": 20}, tam.Beta(4, 4), tam.Beta(20, 20)),
+    ],
+)
+def test_drift_marks_and_branches_belong_to_one_model(name, values, thresholds, anti):
+    explorer = getattr(explorers, name)()
+
+    def drift(p, c):
+        return tam.drift(tam.Model(p, thresholds, anti_thresholds=anti), c)
+
+    c, speed = curve(explorer, 1, "drift", **values)
+    np.testing.assert_allclose(speed, drift(values["p"], c))
+    for label, sign in (("attracts", 1), ("repels", -1)):
+        c, _ = curve(explorer, 1, label, **values)
+        assert c.size and (sign * drift(values["p"], c - 1e-4) > 0).all()
+        assert (sign * drift(values["p"], c + 1e-4) < 0).all()
+    for label in ("stable", "unstable"):
+        points = [(p, c) for p, c in zip(*curve(explorer, 2, label, **values), strict=True) if p >= 0]
+        assert max(abs(drift(p, c)) for p, c in points) < 1e-8
+
+
+def test_the_chains_draw_their_exact_laws():
+    chain = tam.Chain(tam.Model(0.1, tam.Beta(8, 5)), 50)
+    drawn = curve(explorers.chain_beta(), 0, "exact chain", n=50)
+    np.testing.assert_allclose(drawn, [np.arange(51) / 50, chain.stationary()])
+
+    lifetimes, values = explorers.lifetimes(), {"thresholds": "Beta(8, 5)", "n": 50, "p": 0.1, "mcs": 30}
+    np.testing.assert_allclose(curve(lifetimes, 0, "at time t", **values)[1], chain.distribution(50, 30))
+    for label, (start, target) in (("down", (45, 5)), ("up", (5, 45))):
+        p, times = curve(lifetimes, 1, label, **values)
+        assert times[p == 0.1] == pytest.approx(chain.passage_time(start, target))
+
+
+@pytest.mark.parametrize("c0", [0, 1])
+def test_the_network_draws_the_pair_approximation(c0):
+    p, c = curve(explorers.network(), 1, f"from c = {c0}", degree=5, r=0.5)
+    assert c.tolist() == [tam.pair_approximation(tam.Model(value, 0.5), 5, c0) for value in p]
+
+
+def test_the_dots_are_the_run_that_is_plotted_beside_them():
+    explorer = explorers.society()
+    for t in (0, 1, 9, 40):
+        _, rows = curve(explorer, 0, "active", t=t)
+        assert np.isfinite(rows).mean() == curve(explorer, 1, "the whole run")[1][t]
+
+
+def test_momentary_roles_fluctuate_as_the_chain_says_and_permanent_ones_do_not():
+    explorer = explorers.permanent_roles()
+    c, often = curve(explorer, 1, "momentary", p=0.1, n=100)
+    # Binomial in one well. 1,951 records, correlated over about two, fix the variance to some 4%.
+    assert often @ (c - 0.9) ** 2 == pytest.approx(0.1 * 0.9 / 100, rel=0.16)
+    c, often = curve(explorer, 1, "permanent", p=0.1, n=100)
+    assert c[often > 0].tolist() == [0.9]
