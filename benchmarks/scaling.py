@@ -1,8 +1,12 @@
 """The parts of `benchmarks.speed` that ask how time and memory grow, and what it costs to start."""
 
 import json
+import signal
 import tempfile
+import threading
+import time
 import tracemalloc
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -86,6 +90,28 @@ def jobs() -> None:
     print_table(
         "Whole sweeps, on all cores", ["Sweep", "One threshold", "Beta(5, 8)"], (row(*c) for c in cases)
     )
+
+
+def interrupts() -> None:
+    def row(name: str, model: tam.Model, society: Any) -> list[str]:
+        wait, before = 3.0, set(threading.enumerate())
+        threading.Timer(wait, signal.raise_signal, [signal.SIGINT]).start()
+        due = time.perf_counter() + wait
+        with suppress(KeyboardInterrupt):
+            simulate(model, society, 10**9)
+        returned = time.perf_counter()
+        for thread in set(threading.enumerate()) - before:
+            thread.join()
+        return [name, *(f"{moment - due:.2f} s" for moment in (returned, time.perf_counter()))]
+
+    cases = [
+        ("One threshold, n = 1e9", ONE, 10**9),
+        ("Beta(5, 8), n = 1e7", BETA, 10**7),
+        ("Beta(5, 8), n = 1e8, still drawing thresholds", BETA, 10**8),
+        ("Graph of degree 999, p = 0.5", tam.Model(0.5, 0.5), sparse.csr_array(np.ones((1000, 1000)))),
+    ]
+    header = ["One long run", "Until control returns", "Until the work has stopped"]
+    print_table("After Ctrl-C", header, (row(*case) for case in cases))
 
 
 STEPS = {

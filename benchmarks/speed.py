@@ -140,6 +140,7 @@ PARTS = {
     "sizes": scaling.sizes,
     "graph": scaling.large_graph,
     "jobs": scaling.jobs,
+    "interrupts": scaling.interrupts,
     "start": scaling.start_up,
 }
 

@@ -53,6 +53,7 @@ class Job:
     stopped: bool = False
     #: The finished share of each batch that is under way.
     under_way: dict[range, float] = field(default_factory=dict)
+    _last_table: tuple[Model | None, Any] = None, None
 
     @property
     def runs_per_point(self) -> int:
@@ -158,7 +159,7 @@ class Job:
 
         chances, second_draw = None, self.second_draw(point)
         if redraws(model):
-            table, starts = chance_table(model, links)
+            table, starts = self._chance_table(model)
             response[..., 0], response[..., 1] = starts, starts + table.shape[1]
             chances, second_draw = table.ravel(), needs_second_draw(table, links.n)
         if model.has_roles:
@@ -171,6 +172,14 @@ class Job:
         society = links.blind_to_self, seen, links.starts, links.audience
         record = self._advance(batch, counts, partial(_kernels.advance_agents, *agents_now, *rule, *society))
         return {"count": record, **(kept if self.keep_agents else {})}
+
+    def _chance_table(self, model: Model) -> Any:
+        """A table costs as much as a hundred MCS, and the next batch usually needs the same one."""
+        known, table = self._last_table
+        if known is not model:
+            table = chance_table(model, self.links)
+            self._last_table = model, table
+        return table
 
     def _thresholds(self, point: Point, name: str, source: Source) -> Iterator[tuple[slice, slice, Any]]:
         """Thresholds piece by piece: the runs, the agents, and values that broadcast to them."""

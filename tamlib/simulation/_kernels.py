@@ -26,6 +26,7 @@ MOST_AGENTS = 10**9  # keeps counts below TOSS
 
 #: A run of `advance_agents` takes turns among this many generators, which vector units advance together.
 STREAMS = 64
+CACHED_AGENTS = 2**18  # about as many as stay in a core's own cache
 
 #: `advance_counts` keeps a row for each of these fields, with a lane for each run. The fixed length shows
 #: LLVM that rows do not overlap, and is no power of two, or rows would compete for the same cache lines.
@@ -148,7 +149,7 @@ def advance_agents(
     """
     n = u64(active.shape[1])
     dealt = np.empty(STREAMS, u32), np.empty(STREAMS, u64), np.empty(STREAMS, u32), np.empty(STREAMS, u32)
-    agents, coins, bars, tosses = dealt
+    (agents, coins, bars, tosses), fetched = dealt, np.empty(STREAMS, np.uint8)
     for run in range(len(active)):
         words, count, is_active, response_of = streams[run], counts[run], active[run], responses[run]
         if seen is not None:
@@ -161,6 +162,9 @@ def advance_agents(
             first = now % STREAMS
             if first == 0:
                 _deal(words, n, anticonformity, response_of, second_draw, dealt)
+                if n > CACHED_AGENTS:  # fetch the states together, instead of waiting for each in turn
+                    for i in range(u64(STREAMS)):
+                        fetched[i] = is_active[agents[i]]
                 if chances is None:
                     for i in range(u64(STREAMS)):
                         bars[i] = bar_of(bars[i], tosses[i])

@@ -89,7 +89,7 @@ def affordable_workers(request: Request, runs: int, n: int, working: int, kept: 
         ),
         f"keeping {runs * n:,} agents. Lower runs or n, or leave out keep_agents": runs * n * kept,
     }
-    each = n * working + 4 * request.records
+    each = n * working + 4 * request.records * min(runs, 16)  # a worker may record 16 runs side by side
     parts = stored | {f"a run of n = {n:,} agents. Lower n": each}
     free = free_memory()
     if sum(parts.values()) > free:

@@ -172,6 +172,7 @@ def carry_out(
                 now = done + sum(len(batch) * share for batch, share in job.under_way.copy().items())
                 if bar is None:
                     bar = stack.enter_context(_bar(job.size, now))
-                bar.update(now - bar.n)
+                bar.n = now
+                bar.update(0)  # redraws, if it is time to
         if bar is not None:
             bar.n = job.size

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Set
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from itertools import product
@@ -107,7 +107,7 @@ def sweep(
     models = [_made(make_model, dict(zip(grid, values, strict=True))) for values in product(*grid.values())]
     first_counts = [round(start * society.n) for start in starts.tolist()]
     job = Job(request, Links.of(society), points_of(models, society), first_counts, shape)
-    job = within_memory(job, here=executor is None)
+    job = within_memory(job, here=isinstance(executor, ThreadPoolExecutor | ProcessPoolExecutor | None))
     attributes = {"model": "\n".join(map(repr, models)), "society": describe(society)}
     if checkpoint is None:
         results = gather(job, executor)
