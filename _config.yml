@@ -13,6 +13,9 @@ execute:
 parse:
   myst_enable_extensions: [amsmath, colon_fence, dollarmath]
 
+html:
+  favicon: book/_static/favicon.svg
+
 bibtex_bibfiles: [book/references.bib]
 
 sphinx:
@@ -31,6 +34,7 @@ sphinx:
       navbar_persistent: []  # or there are two search boxes, and the menu button is dead on phones
       search_bar_text: Search this book
       use_fullscreen_button: false
+      back_to_top_button: false  # on a phone it would cover the sliders
       footer_content_items: [extra-footer.html]
       extra_footer: >-
         An independent companion to the paper by B. Nowak, M. Grabisch and K. Sznajd-Weron,

@@ -25,6 +25,8 @@ def trim_page(_app: Sphinx, _name: str, _template: str, context: dict[str, Any],
 
     for assets in (context["script_files"], context["css_files"]):
         assets[:] = filter(is_needed, assets)
+    if "body" in context:  # this label would keep "Show solution" from a screen reader
+        context["body"] = context["body"].replace('<summary aria-label="Toggle hidden content">', "<summary>")
     palette = ";".join(f"--tam-{name}:{color}" for name, color in COLORS.items())
     context["metatags"] = context.get("metatags", "") + f"<style>:root{{{palette}}}</style>"
 

@@ -143,7 +143,7 @@
     readAddress() {
       const query = new URLSearchParams(location.search);
       this.grid.sliders.forEach(({ values }, i) => {
-        const asked = query.get(this.inputs[i].id) || NaN;
+        const asked = query.get(this.inputs[i].id)?.trim() || NaN; // or Number would read a blank as 0
         const position = values.findIndex((value) => value === asked || value === Number(asked));
         if (position >= 0) this.inputs[i].value = position;
       });

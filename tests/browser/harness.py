@@ -38,7 +38,7 @@ def find_chromium() -> str | None:
 def launch(playwright):
     """A Chromium in which no name resolves, so that a request to another host fails without leaving."""
     offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-    return playwright.chromium.launch(executable_path=find_chromium(), args=[offline])
+    return playwright.chromium.launch(executable_path=find_chromium(), args=[offline, "--disable-gpu"])
 
 
 @cache
