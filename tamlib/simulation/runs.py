@@ -38,7 +38,7 @@ def simulate(
     """Simulate the model by random sequential updating, with no approximation.
 
     An update takes a few nanoseconds, plus, on a graph, time in proportion to the degree if the agent
-    flips. A run under way takes 9 bytes an agent, and up to 13 on a graph.
+    flips. A run under way takes about 9 bytes an agent, and up to 4 more on a graph.
 
     Parameters
     ----------

@@ -152,7 +152,7 @@ def test_two_starts_conflict():
     [
         ({"society": 1e12, "mcs": 1}, "9 TB.*Lower n"),
         ({"society": 1e9, "mcs": 1}, "9 GB.*1 GB is free.*Lower n"),
-        ({"society": 10, "mcs": 1e8, "runs": 1000, "record_every": 1}, "801 GB.*Raise record_every"),
+        ({"society": 10, "mcs": 1e8, "runs": 1000, "record_every": 1}, "807 GB.*Raise record_every"),
         ({"society": 1e6, "mcs": 1, "runs": 1e6, "keep_agents": True}, "9 TB.*keep_agents"),
     ],
 )
