@@ -29,6 +29,7 @@ sphinx:
     html_js_files: [book.js, explorers.js]
     html_context: {default_mode: auto}  # left unset, the theme logs an error
     html_show_copyright: false
+    html_domain_indices: false
     html_theme_options:
       home_page_in_toc: true
       navbar_persistent: []  # or there are two search boxes, and the menu button is dead on phones

@@ -47,7 +47,9 @@ def in_browser(browser: Browser, page_name: str, explorer: explorers.Explorer) -
     with browser.new_page() as page:
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda message: faults.append(message) if message.type == "error" else None)
-        page.on("request", lambda request: None if request.url.startswith("file:") else faults.append(request))
+        page.on(
+            "request", lambda request: None if request.url.startswith("file:") else faults.append(request)
+        )
         page.goto((harness.BOOK / page_name).as_uri())
         harness.wait_until_ready(page)
         root = page.locator(f"#explore-{explorer.name}")
@@ -75,7 +77,7 @@ def main() -> None:
     with sync_playwright() as playwright:
         browser = harness.launch(playwright)
         for page_name, name in harness.explorers_in_book():
-            explorer, size = getattr(explorers, name)(), harness.data_bytes(page_name)
+            explorer, size = harness.declaration(page_name, name), harness.data_bytes(page_name)
             web, faults = in_browser(browser, page_name, explorer)
             kernel = in_kernel(explorer)
             fits = max(web) <= BROWSER_MS and max(kernel) <= JUPYTER_MS and size <= PAGE_BYTES and not faults

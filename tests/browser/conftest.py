@@ -28,6 +28,12 @@ class UnderSubPath(SimpleHTTPRequestHandler):
         inside = path.startswith(SUB_PATH + "/")
         return super().translate_path(path.removeprefix(SUB_PATH) if inside else "/outside-the-book")
 
+    def do_GET(self):
+        if self.path != "/favicon.ico":
+            return super().do_GET()
+        self.send_response(204)  # the browser's own idea, while the root page redirects
+        self.end_headers()
+
     def log_message(self, *_):
         pass
 

@@ -1,11 +1,17 @@
 """The built book and a real Chromium, for the browser tests and the explorers' benchmark."""
 
+import ast
+import io
 import os
 import shutil
+from contextlib import chdir, redirect_stdout
 from functools import cache
 from pathlib import Path
 
+import nbformat
 from bs4 import BeautifulSoup
+
+from tamlib import explorers
 
 REPOSITORY = Path(__file__).parents[2]
 BOOK = Path(os.environ.get("TAMLIB_BOOK_HTML") or REPOSITORY / "_build" / "html").resolve()
@@ -54,6 +60,24 @@ def explorers_in_book() -> list[tuple[str, str]]:
         for page in pages
         for root in source(page).select(".tam-explorer")
     ]
+
+
+@cache
+def declaration(page: str, name: str) -> explorers.Explorer:
+    """The explorer behind a page. If a chapter declares its own, its cells are run up to that one."""
+    if name in explorers.__all__:
+        return getattr(explorers, name)()
+    path, variables = (REPOSITORY / page).with_suffix(".ipynb"), {}
+    with chdir(path.parent), redirect_stdout(io.StringIO()):
+        for cell in nbformat.read(path, as_version=4).cells:
+            code = ast.parse(cell.source if cell.cell_type == "code" else "")
+            ends_in_value = code.body and isinstance(code.body[-1], ast.Expr)
+            last = ast.unparse(code.body.pop()) if ends_in_value else "None"
+            exec(ast.unparse(code), variables)
+            shown = eval(last, variables)
+            if isinstance(shown, explorers.Explorer) and shown.name == name:
+                return shown
+    raise LookupError(f"No cell of {path.name} shows the explorer {name}")
 
 
 def data_bytes(page: str) -> int:

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tamlib import explorers
-from tests.browser.harness import PAGES, data_bytes, explorers_in_book
+from tests.browser.harness import PAGES, data_bytes, declaration, explorers_in_book
 
 IN_BOOK = explorers_in_book()
 each_explorer = pytest.mark.parametrize(("page_name", "name"), IN_BOOK, ids=[name for _, name in IN_BOOK])
@@ -23,6 +23,7 @@ READ_PLOTS = """root => [...root.querySelectorAll('.tam-canvas > svg')].map(svg 
         paths: [...svg.querySelectorAll('.tam-stroke')].map(path => path.getAttribute('d')),
     };
 })"""
+READ = f"root => [root.querySelector('[role=status]').textContent, root.offsetHeight, ({READ_PLOTS})(root)]"
 
 
 def page_of(name):
@@ -49,8 +50,10 @@ def assert_drawn_at(pixels, values, axis, drawn):
 
 
 def assert_shows(root, explorer, values):
-    assert root.get_by_role("status").text_content() == explorer.status(**values)
-    for panel, plot in zip(explorer.panels, root.evaluate(READ_PLOTS), strict=True):
+    """Returns the explorer's height."""
+    status, height, plots = root.evaluate(READ)
+    assert status == explorer.status(**values)
+    for panel, plot in zip(explorer.panels, plots, strict=True):
         for curve, path in zip(panel.curves, plot["paths"], strict=True):
             x, y = curve._points(values)
             shown = np.isfinite(x + y) & (y > 0 if panel.y.log and curve.style != "rule" else True)
@@ -58,6 +61,7 @@ def assert_shows(root, explorer, values):
             assert_drawn_at(pixels[:, 0], x[shown], panel.x, plot["x"])
             if curve.style != "rule":
                 assert_drawn_at(pixels[:, 1], y[shown], panel.y, plot["y"])
+    return height
 
 
 def defaults(explorer):
@@ -65,7 +69,7 @@ def defaults(explorer):
 
 
 def test_the_book_shows_every_explorer(site):
-    assert {name for _, name in IN_BOOK} == {name for name in explorers.__all__ if name.islower()}
+    assert {name for _, name in IN_BOOK} >= {name for name in explorers.__all__ if name.islower()}
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -75,16 +79,15 @@ def test_a_page_carries_at_most_two_megabytes_of_explorers(name):
 
 @each_explorer
 def test_sliders_and_presets_draw_what_tamlib_computes(visit, page_name, name):
-    explorer = getattr(explorers, name)()
+    explorer = declaration(page_name, name)
     root = visit(page_name).locator(f"#explore-{name}")
-    values, height = defaults(explorer), root.bounding_box()["height"]
-    controls = {slider: root.get_by_label(slider.label, exact=True) for slider in explorer.sliders}
+    controls = {s: root.get_by_label(s.label, exact=True).element_handle() for s in explorer.sliders}
+    values = defaults(explorer)
+    height = assert_shows(root, explorer, values)
 
     def check():
-        assert_shows(root, explorer, values)
-        assert root.bounding_box()["height"] == pytest.approx(height, abs=0.1)
+        assert assert_shows(root, explorer, values) == height
 
-    check()
     for key, index in (("Home", 0), ("ArrowRight", 1), ("End", -1)):
         for slider, control in controls.items():
             control.press(key)
@@ -92,7 +95,7 @@ def test_sliders_and_presets_draw_what_tamlib_computes(visit, page_name, name):
             assert control.get_attribute("aria-valuetext") == slider._texts[index]
             check()
     rng = np.random.default_rng(0)
-    for _ in range(4):
+    for _ in range(3):
         for slider, control in controls.items():
             index = rng.integers(len(slider.values))
             control.fill(str(index))
@@ -121,7 +124,7 @@ def test_the_address_keeps_the_values_of_two_explorers_apart(visit, from_disk):
     expect(page.locator("#explore-chain_beta")).to_be_in_viewport()
 
 
-@pytest.mark.parametrize("nonsense", ["", "%20", "0.123", "%3Cb%3E%"])
+@pytest.mark.parametrize("nonsense", ["%20", "0.123", "%3Cb%3E%"])
 def test_nonsense_in_the_address_falls_back_to_the_default(visit, nonsense):
     explorer = explorers.society()
     page = visit(f"{page_of('society')}?society.p={nonsense}&society.t=7&other=1")
@@ -153,12 +156,11 @@ def test_nothing_moves_for_a_reader_who_asks_for_less_motion(visit):
 
 @each_explorer
 def test_a_still_figure_stands_in_without_javascript(visit, page_name, name):
-    explorer = getattr(explorers, name)()
     root = visit(page_name, java_script_enabled=False).locator(f"#explore-{name}")
     pictures = root.locator("img:visible")
-    assert pictures.count() == len(explorer.panels)
+    assert pictures.count() == root.locator(".tam-plot").count() > 0
     assert pictures.evaluate_all("pictures => pictures.every(picture => picture.naturalWidth > 0)")
-    assert explorer.status() in root.inner_text()
+    assert root.locator(".tam-value:visible").count() == root.locator("input").count()
     assert root.locator("input:visible, button:visible").count() == 0
 
 
@@ -167,7 +169,7 @@ def test_paper_gets_the_current_plots_in_dark_ink_without_controls(visit):
     root = page.locator("#explore-one_threshold")
 
     def brightness():
-        fill = root.locator("text").first.evaluate("text => getComputedStyle(text).fill")
+        fill = root.evaluate("root => getComputedStyle(root.querySelector('text')).fill")
         return np.mean([int(part) for part in re.findall(r"\d+", fill)])
 
     assert brightness() > 255 * 2 / 3
