@@ -27,7 +27,7 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css, explorers.css]
     html_js_files: [book.js, explorers.js]
-    html_context: {default_mode: auto}  # left unset, the theme logs an error
+    html_context: {default_mode: light}  # without JavaScript; book.js follows the reader's system
     html_show_copyright: false
     html_domain_indices: false
     html_theme_options:

@@ -3,3 +3,18 @@ if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = f
 
 // The theme's icon script would search every redrawn plot for icons.
 window.FontAwesomeConfig = { observeMutations: false };
+
+{
+  const page = document.documentElement.dataset;
+
+  // The page is written as light, since without scripts the theme has no colours for "auto".
+  if (!localStorage.getItem("mode")) {
+    page.mode = "auto";
+    page.theme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+  }
+
+  // Paper is white, and the dark theme's pale text would vanish on it.
+  let onScreen;
+  addEventListener("beforeprint", () => ([onScreen, page.theme] = [page.theme, "light"]));
+  addEventListener("afterprint", () => (page.theme = onScreen ?? page.theme));
+}

@@ -86,6 +86,21 @@ def test_the_chapter_menu_works_on_a_phone(visit):
     page.wait_for_url(f"**/{CHAPTERS[-1]}")
 
 
+def test_a_dark_page_is_printed_light(visit):
+    page = visit("book/index.html", color_scheme="dark")
+    page.evaluate(
+        "addEventListener('beforeprint', () => window.printed = document.documentElement.dataset.theme)"
+    )
+    page.pdf()
+    assert page.evaluate("printed") == "light"
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+
+
+def test_the_theme_has_its_colours_without_javascript(visit):
+    page = visit(CHAPTERS[0], java_script_enabled=False, color_scheme="dark")
+    assert page.evaluate("getComputedStyle(document.body).getPropertyValue('--pst-color-link')")
+
+
 def cells(path):
     return [(cell.cell_type, cell.source) for cell in nbformat.read(path, as_version=4).cells]
 
