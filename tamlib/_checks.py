@@ -18,6 +18,8 @@ def complaint(name: str, allowed: str, value: Any) -> str:
 
 def _plain(value: Any) -> Any:
     """Unwrap numpy scalars and the zero-dimensional arrays that numpy and xarray hand out."""
+    if isinstance(value, np.float32 | np.float16):
+        return float(str(value))  # 0.55 as it reads, not 0.550000012
     return value.item() if getattr(value, "ndim", None) == 0 else value
 
 
@@ -38,7 +40,7 @@ def number(name: str, value: Any, low: float = 0, high: float = math.inf) -> flo
     allowed = f"a number {_range(low, high)}"
     if not low <= _real(name, value, allowed) <= high:
         raise ValueError(complaint(name, allowed, value))
-    return float(value)
+    return float(_plain(value))
 
 
 def share(name: str, value: Any) -> float:
@@ -77,7 +79,7 @@ def numbers(name: str, values: Any, low: float = 0, high: float = math.inf) -> F
     all_real = array.dtype == object and all(isinstance(value, Real) for value in array.flat)
     if array.dtype.kind not in "iuf" and not all_real:
         raise TypeError(complaint(name, allowed, values))
-    array = array.astype(float)
+    array = (array.astype(str) if array.dtype in (np.float32, np.float16) else array).astype(float)
     wrong = ~(np.isfinite(array) & (array >= low) & (array <= high))
     if wrong.any():
         raise ValueError(complaint(name, allowed, array[wrong][0]))

@@ -35,6 +35,8 @@ def sampling_noise(law: ArrayLike, samples: int) -> tuple[float, float]:
     Returns its mean, and the level that it stays below 999 times in 1000, from 5000 seeded histograms.
     """
     law, samples = _checks.numbers("law", law), _checks.whole("samples", samples, 1)
+    if law.ndim != 1 or abs(law.sum() - 1) > 1e-9:
+        raise ValueError(_checks.complaint("law", "a flat list of probabilities that sum to 1", law))
     histograms = np.random.default_rng(0).multinomial(samples, law / law.sum(), 5000) / samples
     distances = np.abs(histograms - law).sum(axis=1) / 2
     return float(distances.mean()), float(np.quantile(distances, 0.999))

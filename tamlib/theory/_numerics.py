@@ -83,7 +83,7 @@ def with_near_misses(function: Function, nodes: Floats, noise: float) -> tuple[F
     values = function(nodes)
     size, sign = np.abs(values), np.sign(values)
     here, rim = size[1:-1], np.maximum(size[:-2], size[2:])
-    dips = (here > noise) & (here <= np.minimum(size[:-2], size[2:])) & (here < 16 * (rim - here))
+    dips = (here > noise) & (here + noise < np.minimum(size[:-2], size[2:])) & (here < 16 * (rim - here))
     dips &= (sign[:-2] == sign[1:-1]) & (sign[2:] == sign[1:-1])
     if not dips.any():
         return nodes, values
@@ -102,9 +102,13 @@ def zeros(function: Function, nodes: Floats, noise: float) -> list[float]:
     return [locate(function, nodes, crossing) for crossing in crossings(values, noise)]
 
 
+def integrals(function: Function, starts: Floats, stops: Floats) -> Floats:
+    """Gauss's rule on each of many intervals, inside which the function is smooth."""
+    half = (stops - starts) / 2
+    return half * (function((starts + half)[:, None] + half[:, None] * _GAUSS_POINTS) @ _GAUSS_WEIGHTS)
+
+
 def integral_from_zero(function: Function, nodes: Floats, c: Floats) -> Floats:
-    """The integral up to each `c`, by Gauss's rule between nodes at which the function may break."""
+    """The integral up to each `c`, of a function that breaks at the nodes only."""
     edges = np.union1d(nodes, c)
-    half = np.diff(edges) / 2
-    samples = function((edges[:-1] + half)[:, None] + half[:, None] * _GAUSS_POINTS)
-    return np.append(0, np.cumsum(half * (samples @ _GAUSS_WEIGHTS)))[np.searchsorted(edges, c)]
+    return np.append(0, np.cumsum(integrals(function, edges[:-1], edges[1:])))[np.searchsorted(edges, c)]

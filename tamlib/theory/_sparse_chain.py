@@ -62,10 +62,14 @@ def _absorption(moves: sparse.csr_array, component: Ints, traps: Ints, first: Fl
 def _stationary(moves: sparse.csr_array, levels: Ints) -> Floats:
     """The stationary law of an irreducible chain."""
     law = np.full(moves.shape[0], 1 / moves.shape[0])
-    for _ in range(3000):
-        previous, law = law, _improve(moves, law, levels)
-        if (np.abs(law - previous) <= 1e-13 * law + 1e-200).all():
-            return law
+    last_change = np.inf
+    for _ in range(500):
+        better = _improve(moves, law, levels)
+        change = (np.abs(better - law) / (better + 1e-200)).max()
+        if change < 1e-12:
+            return better
+        # On a star, full steps overshoot, and would swing between two wrong answers for ever.
+        law, last_change = better if change < last_change / 2 else np.sqrt(law) * np.sqrt(better), change
     raise ArithmeticError("The stationary law did not converge. Use simulate instead")
 
 

@@ -121,7 +121,7 @@ def tipping_points(thresholds: Any, *, anti_thresholds: Any = None) -> list[Tipp
     for c, is_top in family.turns()[0]:
         # A fold can lie nearer to p = 0 than rounding error. It is inside if it opens towards p = 0.
         p = float(family.p_at(c))
-        if (-_SLACK if is_top else _SLACK) < p < 1 - _SLACK:
+        if (-1e-9 if is_top else _SLACK) < p < 1 - _SLACK:
             points.add(TippingPoint(max(p, 0.0), c, "fold"))
     for side in family.sides():
         for p, c in zip(family.p_at(side).round(11).tolist(), family.jumps.tolist(), strict=True):
@@ -162,9 +162,8 @@ def _moving_branches(family: _Family) -> list[Branch]:
 
 def _sample(family: _Family, c: Floats) -> tuple[Floats, Floats]:
     """Halve the steps along a branch until each is short in both p and c."""
-    end_p = [
-        next((family.pitchfork_p(still) for still in family.still if abs(end - still) < 1e-9), p)
-        for end, p in zip(c, family.p_at(c), strict=True)
+    end_p = [  # at a pitchfork A/B is 0/0
+        family.pitchfork_p(end) if max(map(abs, family.terms(end))) < 1e-9 else family.p_at(end) for end in c
     ]
     p = np.clip(end_p, 0, 1)
     while (long := np.flatnonzero((np.hypot(np.diff(p), np.diff(c)) > 0.01) & (np.diff(c) > 1e-12))).size:
@@ -193,10 +192,12 @@ def _still_branches(family: _Family) -> list[Branch]:
 def _pinned_branches(family: _Family) -> list[Branch]:
     """A jump pins for those p at which the drift is positive below it and negative above it."""
     starts, stops = np.zeros(family.jumps.size), np.ones(family.jumps.size)
-    for side, sign in zip(family.sides(), (1, -1), strict=True):
+    below, above = family.sides()
+    for side, sign in ((below, 1), (np.fmin(above, 1), -1)):  # at c = 1 the drift on the jump pushes back
         a, b = (sign * term for term in family.terms(side))
         starts = np.where(b < 0, np.maximum(starts, family.p_at(side)), starts)
         stops = np.where(b > 0, np.minimum(stops, family.p_at(side)), stops)
         stops[np.isnan(side) | ((b == 0) & (a <= 0))] = 0
+    stops[np.isin(family.jumps, family.still)] = 0  # there the drift is zero after all
     rows = zip(starts.round(11), stops.round(11), family.jumps, strict=True)
     return [branch for start, stop, c in rows for branch in _line(start, stop, c, "pinned")]

@@ -21,7 +21,7 @@ _MOST_NEIGHBOURS = 10**4
 
 
 def _degree_shares(degree: Any) -> tuple[Ints, Floats]:
-    if isinstance(degree, Real):
+    if isinstance(degree, Real) or getattr(degree, "ndim", None) == 0:
         return np.array([_checks.whole("degree", degree, 1, _MOST_NEIGHBOURS)]), np.ones(1)
     try:
         network = as_society(degree)
@@ -79,16 +79,16 @@ def bistable_limit(model: Model, degree: Any) -> float:
 @jit
 def _settle(degrees: Ints, weights: Floats, log_choices: Floats, activation: Floats, c0: float) -> float:
     """Euler steps, whose resting points are those of the equations. The tables run over degree, then m."""
-    step, tiny = 0.5 / np.sqrt(degrees.max() + 4), 1e-15  # the flow steepens with the root of the degree
+    step, tiny = 0.5 / np.sqrt(degrees.max() + 4), 1e-300  # the flow steepens with the root of the degree
     link_weights = degrees * weights / (degrees * weights).sum()
     mean_degree = (degrees * weights).sum()
     active, mixed = np.full(degrees.size, c0), c0 * (1 - c0)
     for _ in range(int(10_000 / step)):
         active_ends = (link_weights * active).sum()
         # The chance that a neighbour is active, for an inactive and for an active agent.
-        near_inactive = min(max(mixed / max(1 - active_ends, tiny), tiny), 1 - tiny)
-        near_active = min(max(1 - mixed / max(active_ends, tiny), tiny), 1 - tiny)
-        logs = np.log(np.array([near_inactive, 1 - near_inactive, near_active, 1 - near_active]))
+        near_inactive, near_active = mixed / max(1 - active_ends, tiny), 1 - mixed / max(active_ends, tiny)
+        chances = np.array([near_inactive, 1 - near_inactive, near_active, 1 - near_active])
+        logs = np.log(np.minimum(np.maximum(chances, tiny), 1.0))
         mixed_change, fastest, entry = 0.0, 0.0, 0
         for i, k in enumerate(degrees):
             change = 0.0
@@ -103,6 +103,7 @@ def _settle(degrees: Ints, weights: Floats, log_choices: Floats, activation: Flo
             active[i] += step * change
             fastest = max(fastest, abs(change))
         mixed += step * mixed_change
-        if max(fastest, abs(mixed_change)) < 1e-10:
+        # Rest is relative to the minority, since a tiny seed grows slowly.
+        if max(fastest, abs(mixed_change)) < active_ends * (1e-10 * (1 - active_ends) + 1e-14) + 1e-200:
             break
     return (weights * active).sum()

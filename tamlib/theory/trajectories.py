@@ -1,5 +1,8 @@
 """The mean field in time."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,8 +10,8 @@ from tamlib import _checks
 from tamlib._checks import Floats
 from tamlib.model import Model
 from tamlib.rule import TIE_TOLERANCE
-from tamlib.theory._numerics import BESIDE
-from tamlib.theory.mean_field import as_mean_field, is_piecewise_linear, jumps_of
+from tamlib.theory._numerics import BESIDE, NOISE, around, integrals, snap_to_jumps, zeros
+from tamlib.theory.mean_field import as_mean_field, is_piecewise_linear, jumps_of, nodes_of, slope
 from tamlib.theory.steady_states import landmarks
 
 
@@ -16,24 +19,30 @@ def trajectory(model: Model, c0: ArrayLike, times: ArrayLike) -> Floats:
     """The share of active agents at `times` (in MCS, in any order), starting from `c0` at time 0.
 
     An array of starts gives one row for each. A trajectory that reaches a pinned state stays there.
-    Step distributions are solved exactly, and smooth ones to about 1e-9.
+    Step distributions are solved exactly, and smooth ones to about 1e-9, or as well as `c0` is known.
     """
     model, starts, times = as_mean_field(model), _checks.shares("c0", c0), _checks.numbers("times", times)
-    stops = np.array([0, 1, *(mark.c for mark in landmarks(model))])
+    stops = np.array([mark.c for mark in landmarks(model)])
     paths = [_path(model, start, stops, times.ravel()) for start in starts.flat]
     return np.reshape(paths, starts.shape + times.shape)[()]
 
 
+def _velocity(model: Model, c: Any) -> Any:
+    """The drift, accurate next to both ends."""
+    return np.where(c < 0.5, model.activation(c) - c, 1 - c - model.deactivation(c))
+
+
 def _path(model: Model, start: float, stops: Floats, times: Floats) -> Floats:
-    push = model.activation(start) - start
-    if abs(push) <= TIE_TOLERANCE * start or not times.any():
+    push = float(_velocity(model, start))
+    is_still = abs(push) <= TIE_TOLERANCE * min(start, 1 - start)
+    nudged = start
+    if not np.isnan(snap_to_jumps(np.array(start), jumps_of(model))):  # the flow just beside it may differ
+        nudged = start * (1 + np.sign(push) * BESIDE) + np.sign(push) * 1e-300
+    if is_still or not 0 <= nudged <= 1 or np.sign(_velocity(model, nudged)) != np.sign(push):
         return np.full(times.shape, start)
     # A flow on a line never turns, so it ends at the first landmark in its way.
-    nudged = start * (1 + np.sign(push) * BESIDE) + np.sign(push) * 1e-300
-    if not 0 <= nudged <= 1 or push * (model.activation(nudged) - nudged) <= 0:
-        return np.full(times.shape, start)
-    end = stops[stops >= nudged].min() if push > 0 else stops[stops <= nudged].max()
-    solve = _exponential_pieces if is_piecewise_linear(model) else _integrated
+    end = stops[stops > nudged].min(initial=1) if push > 0 else stops[stops < nudged].max(initial=0)
+    solve = _exponential_pieces if is_piecewise_linear(model) else _by_travel_time
     return np.clip(solve(model, start, end, times), min(start, end), max(start, end))
 
 
@@ -51,20 +60,26 @@ def _exponential_pieces(model: Model, start: float, end: float, times: Floats) -
     return aims[piece] + (edges[piece] - aims[piece]) * np.exp(entered[piece] - times)
 
 
-def _integrated(model: Model, start: float, end: float, times: Floats) -> Floats:
-    from scipy.integrate import solve_ivp  # slow to import
+def _by_travel_time(model: Model, start: float, end: float, times: Floats) -> Floats:
+    """The time to reach c is the integral of 1 / drift. Tabulate it, and invert it by Newton's method.
 
-    # Freezing q just inside the way keeps the solver from chattering on a jump at either end.
-    low, high = min(start, end) * (1 + BESIDE) + 1e-300, max(start, end) * (1 - BESIDE)
-    solution = solve_ivp(
-        lambda _, c: model.activation(np.clip(c, low, high)) - c,
-        (0, times.max()),
-        [start],
-        method="LSODA",
-        rtol=1e-11,
-        atol=1e-13,
-        dense_output=True,
-    )
-    if not solution.success:
-        raise ArithmeticError(f"The mean-field equation could not be integrated: {solution.message}")
-    return np.where(times > 0, solution.sol(times)[0], start)
+    Unlike stepping in time, this is as good for a tiny seed, or a million MCS, as for any other case.
+    """
+    direction, nodes = np.sign(end - start), nodes_of(model)
+    bottlenecks = zeros(partial(slope, model), nodes, NOISE)
+    take_off = start + direction * np.exp2(np.arange(np.log2(abs(_velocity(model, start))) - 8, 0))
+    edges = np.unique(np.concatenate([nodes, take_off, *map(around, [start, end, *bottlenecks])]))
+    edges = edges[(edges >= min(start, end)) & (edges <= max(start, end))][:: int(direction)]
+
+    def slowness(c: Floats) -> Floats:
+        return direction / np.maximum(direction * _velocity(model, c), 1e-305)
+
+    with np.errstate(over="ignore"):
+        entered = np.append(0, np.cumsum(integrals(slowness, edges[:-1], edges[1:])))
+    piece = np.minimum(np.searchsorted(entered, times, side="right"), edges.size - 1) - 1
+    near, far, left = edges[piece], edges[piece + 1], times - entered[piece]
+    c = np.interp(times, entered, edges)
+    for _ in range(5):
+        c = c - (integrals(slowness, near, c) - left) / slowness(c)
+        c = np.clip(c, np.minimum(near, far), np.maximum(near, far))
+    return np.where(times < entered[-1], c, end)

@@ -24,7 +24,10 @@ def as_law(thresholds: Any, name: str = "thresholds") -> Law:
         thresholds = thresholds()
     family = getattr(thresholds, "dist", None)
     if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
-        allowed = "a number from 0 to 1, Beta, Empirical, PerAgent or a frozen scipy.stats distribution"
+        allowed = (
+            "a number from 0 to 1, Beta, Empirical, PerAgent "
+            "or a frozen scipy.stats distribution, such as norm(0.3, 0.1)"
+        )
         raise TypeError(_checks.complaint(name, allowed, thresholds))
     chance = thresholds.cdf(0.5)
     if chance.ndim or not 0 <= chance <= 1:

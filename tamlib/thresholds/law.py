@@ -43,7 +43,7 @@ class Law(ABC):
         return np.empty(0)
 
     def quantiles(self, chances: Floats) -> Floats:
-        """The shares at which a smooth F takes these values; solvers look closely there."""
+        """The shares at which a smooth F takes these values, and its kinks: solvers look closely there."""
         return np.empty(0)
 
     @property

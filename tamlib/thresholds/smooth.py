@@ -58,7 +58,7 @@ class Beta(Law):
         answers = _checks.shares("values", values).ravel()
         if np.unique(answers).size < 2:
             raise ValueError(_checks.complaint("values", "at least two different numbers", values))
-        if np.isin(answers, (0, 1)).all():
+        if (answers * (1 - answers) < 1e-12).all():
             answers = (answers * (answers.size - 1) + 0.5) / answers.size
         mean = answers.mean()
         concentration = mean * (1 - mean) / answers.var() - 1
@@ -130,4 +130,7 @@ class ScipyLaw(Law):
             return self._frozen.logcdf(share), self._frozen.logsf(share)
 
     def quantiles(self, chances: Floats) -> Floats:
-        return np.append(self._frozen.ppf(chances), self._frozen.support())
+        low, high = kinks = np.array(self._frozen.support())
+        if (bins := getattr(self._frozen.dist, "_hbins", None)) is not None:  # a histogram has more of them
+            kinks = low + (high - low) * (bins - bins[0]) / (bins[-1] - bins[0])
+        return np.concatenate([self._frozen.ppf(chances), kinks - 1e-11, kinks, kinks + 1e-11])

@@ -1,5 +1,6 @@
 """Thresholds that take finitely many values, so that F is a staircase."""
 
+from collections import Counter
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -31,11 +32,9 @@ class Steps(Law):
         if hasattr(frozen.dist, "xk"):
             levels, weights = frozen.dist.xk + (frozen.support()[0] - frozen.dist.xk[0]), frozen.dist.pk
         else:  # whole numbers, perhaps shifted
-            inside = frozen.median() % 1 + np.arange(2)
+            inside = round(frozen.median() % 1, 14) + np.arange(2)
             levels = np.concatenate([[-1], inside, [2]])
-            weights = np.concatenate(
-                [[frozen.cdf(inside[0] - 1)], frozen.pmf(inside), [frozen.sf(inside[1])]]
-            )
+            weights = np.diff([0, *frozen.cdf(inside[0] + np.arange(3) - 0.5), 1])
         return Steps(levels[weights > 0], weights[weights > 0])
 
     def __repr__(self) -> str:
@@ -121,6 +120,8 @@ class PerAgent(_Listed):
             pairs = list(values.items())
             self._labels = tuple(label for label, _ in pairs)
             values = [value for _, value in pairs]
+            if repeated := [label for label, count in Counter(self._labels).items() if count > 1]:
+                raise ValueError(_checks.complaint("values", "free of repeated labels", repeated))
         super().__init__(values)
 
     def __repr__(self) -> str:

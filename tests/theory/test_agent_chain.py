@@ -101,3 +101,12 @@ def test_sixteen_agents_and_rare_switches():
 def test_refusals(model, n, start, message):
     with pytest.raises(ValueError, match=message):
         tam.AgentChain(model, n).stationary(**start)
+
+
+@pytest.mark.parametrize(
+    ("graph", "p"), [(nx.star_graph(8), 0.01), (nx.complete_bipartite_graph(4, 4), 0.99)]
+)
+def test_graphs_on_which_iteration_tends_to_swing(graph, p):
+    n = len(graph)
+    _, laws = brute_force(graph.to_directed(), [p] * n, [0.5] * n, [0.5] * n, "active")
+    assert tam.AgentChain(tam.Model(p, 0.5), graph).stationary() == pytest.approx(laws[0], rel=1e-9, abs=0)

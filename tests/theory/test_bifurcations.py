@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -17,6 +17,10 @@ laws = (
 )
 
 
+@example(tam.Empirical([0.5, 0.9]), None, 10)
+@example(tam.Empirical([0.5, 0.9]), None, 40)
+@example(tam.Empirical([0.2, 0.5, 0.8, 0.9]), None, 10)
+@example(tam.Beta(50, 2), 1, 10)
 @settings(max_examples=250)
 @given(laws, st.none() | laws, st.integers(0, 49))
 def test_branches_hold_the_fixed_points_of_every_p(thresholds, anti, step):
@@ -54,3 +58,7 @@ def test_the_least_asymmetry_turns_the_pitchfork_into_a_fold(beta):
 )
 def test_one_threshold_has_borders(r, expected):
     assert tam.tipping_points(r) == [tam.TippingPoint(p, r, "border") for p in expected]
+
+
+def test_a_fold_too_near_the_end_to_write_down():
+    assert [point.kind for point in tam.tipping_points(tam.Beta(1e4, 1.001))] == ["fold"]

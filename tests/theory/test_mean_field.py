@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import special, stats
-from scipy.integrate import quad
+from scipy.integrate import quad, solve_ivp
 
 import tamlib as tam
 
@@ -93,3 +93,26 @@ def test_trajectories_end_on_the_fixed_point_of_their_basin(p, values, anti):
     )  # a jump may be only approached
     assert np.abs(ends[:, None] - states).min(axis=1).max() < 1e-8
     assert (np.diff(ends)[np.diff(basins) > 0] > 1e-3).all()
+
+
+@pytest.mark.parametrize(
+    ("seed", "time"), [(1e-9, 10), (1e-20, 23), (1e-200, 230), (1e-20, 1e9), (0.3, 1e-300)]
+)
+def test_a_tiny_seed_grows_on_time(seed, time):
+    # For Beta(1, 3) at p = 0 the drift is (1 - c) - (1 - c)**3, a Bernoulli equation.
+    expected = 1 - (1 + seed * (2 - seed) / (1 - seed) ** 2 * np.exp(min(2 * time, 700))) ** -0.5
+    assert tam.trajectory(tam.Model(0, tam.Beta(1, 3)), seed, time) == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_seed_beside_the_upper_end_mirrors_one_beside_the_lower():
+    low = tam.trajectory(tam.Model(0, tam.Beta(1, 3)), 2**-30, 10)
+    assert tam.trajectory(tam.Model(0, tam.Beta(3, 1)), 1 - 2**-30, 10) == pytest.approx(1 - low, abs=1e-7)
+
+
+@given(hundredths, shapes, shapes, hundredths)
+def test_smooth_trajectories_match_a_general_solver(p, alpha, beta, c0):
+    model, times = tam.Model(p, tam.Beta(alpha, beta)), [0, 0.3, 1, 4]
+    assume(abs(tam.drift(model, c0)) > 1e-6)
+    options = {"t_eval": times, "method": "LSODA", "rtol": 1e-12, "atol": 1e-14}
+    expected = solve_ivp(lambda _, c: tam.drift(model, c.clip(0, 1)), (0, 4), [c0], **options).y[0]
+    assert tam.trajectory(model, c0, times) == pytest.approx(expected, abs=1e-8)

@@ -47,3 +47,9 @@ def test_a_graph_counts_by_its_degrees():
 def test_refusals(model, degree, name):
     with pytest.raises((ValueError, TypeError), match=f"^{name} must"):
         tam.pair_approximation(model, degree)
+
+
+def test_the_least_spark_is_followed_and_none_is_invented():
+    assert tam.pair_approximation(tam.Model(1e-12, 0.1), 10) == pytest.approx(1)
+    assert tam.pair_approximation(tam.Model(0, 0.1), 10) == pytest.approx(0, abs=1e-100)
+    assert tam.pair_approximation(tam.Model(0, 1), 10, 1) == 1

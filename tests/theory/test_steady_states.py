@@ -121,3 +121,10 @@ def test_three_basins():
     model = tam.Model(0.1, tam.Empirical([0.3, 0.7]))
     assert states(model) == [(0.1, "stable"), (0.5, "stable"), (0.9, "stable")]
     assert (tam.basin_borders(model), tam.critical_mass(model)) == ([0.3, 0.7], 0.3)
+
+
+def test_a_fine_histogram_hides_no_root():
+    counts, edges = np.histogram(np.random.default_rng(0).beta(3, 3, 2001), 1000, (0, 1))
+    thresholds = stats.rv_histogram((counts, edges), density=True)
+    drift = 0.1217 + (1 - 2 * 0.1217) * thresholds.cdf(edges) - edges  # linear between the edges
+    assert len(tam.fixed_points(tam.Model(0.1217, thresholds))) == np.count_nonzero(np.diff(drift > 0)) == 5

@@ -21,6 +21,8 @@ LAWS = [
     stats.norm(0.5, 0.6),
     stats.bernoulli(0.3),
     stats.poisson(2, loc=-1.5),
+    stats.binom(10, 0.3, loc=0.33),
+    stats.bernoulli(0.7, loc=0.12),
     stats.rv_discrete(values=([-0.2, 0.3, 0.7, 1.4], [0.1, 0.2, 0.3, 0.4])),
 ]
 
@@ -117,3 +119,13 @@ def test_per_agent_follows_labels(wrap):
 def test_per_agent_must_fit_the_society(values, message):
     with pytest.raises(ValueError, match=message):
         tam.PerAgent(values).for_agents(as_society(nx.path_graph("abc")))
+
+
+def test_single_precision_reads_as_it_prints():
+    for thresholds in (np.float32(0.55), tam.Empirical(np.float32([0.55]))):
+        assert as_law(thresholds).convinced(55 / 100) == 1
+
+
+def test_a_repeated_label_is_named():
+    with pytest.raises(ValueError, match=r"^values must .*\['a'\]"):
+        tam.PerAgent(pd.Series([0.1, 0.2, 0.3], index=["a", "b", "a"]))
