@@ -16,15 +16,22 @@ _SMALL = 48  # states that elimination solves faster than another level would
 _FLOOR = 1e-280
 
 
+def _traps(moves: sparse.csr_array) -> tuple[Ints, Ints]:
+    """Each state's strongly connected component, and the components that cannot be left."""
+    count, component = csgraph.connected_components(moves, connection="strong")
+    source, target = moves.nonzero()
+    return component, np.setdiff1d(
+        np.arange(count), component[source[component[source] != component[target]]]
+    )
+
+
 def long_run(moves: sparse.csr_array, levels: Ints, first: Any) -> Floats:
     """The limit law, from an even start on the states in the mask `first`, which is None if unknown.
 
     States with different `levels` are kept apart when states are first merged.
     """
     moves.eliminate_zeros()
-    count, component = csgraph.connected_components(moves, connection="strong")
-    source, target = moves.nonzero()
-    traps = np.setdiff1d(np.arange(count), component[source[component[source] != component[target]]])
+    component, traps = _traps(moves)
     if traps.size == 1:
         chances = np.ones(1)
     elif first is None:
@@ -62,18 +69,19 @@ def _absorption(moves: sparse.csr_array, component: Ints, traps: Ints, first: Fl
 def _stationary(moves: sparse.csr_array, levels: Ints) -> Floats:
     """The stationary law of an irreducible chain."""
     law = np.full(moves.shape[0], 1 / moves.shape[0])
-    last_change = np.inf
-    for _ in range(500):
-        better = _improve(moves, law, levels)
+    sweeps, last_change = 12, np.inf
+    for _ in range(200):
+        better = _improve(moves, law, sweeps, levels)
         change = (np.abs(better - law) / (better + 1e-200)).max()
         if change < 1e-12:
             return better
-        # On a star, full steps overshoot, and would swing between two wrong answers for ever.
-        law, last_change = better if change < last_change / 2 else np.sqrt(law) * np.sqrt(better), change
+        if change > last_change / 2:  # merging states that are not yet in balance overshoots, as on a star
+            sweeps = min(2 * sweeps, 200)
+        law, last_change = better, change
     raise ArithmeticError("The stationary law did not converge. Use simulate instead")
 
 
-def _improve(moves: sparse.csr_array, law: Floats, levels: Any = 0) -> Floats:
+def _improve(moves: sparse.csr_array, law: Floats, sweeps: int, levels: Any = 0) -> Floats:
     """Balance each state with its neighbours, then each valley with the others, one level up."""
     size = law.size
     if size <= _SMALL:
@@ -81,26 +89,37 @@ def _improve(moves: sparse.csr_array, law: Floats, levels: Any = 0) -> Floats:
     exits, inflow = moves.sum(axis=1), moves.T.tocsr()
 
     def smooth(law: Floats) -> Floats:
-        for _ in range(12):
+        for _ in range(sweeps):
             law = 0.25 * law + 0.75 * (inflow @ law) / exits
         return np.maximum(law / law.sum(), _FLOOR)
 
     law = smooth(law)
     source = np.arange(size).repeat(np.diff(moves.indptr))
-    # A valley holds the states that the likeliest moves join. Rounding keeps noise from breaking ties.
-    strength = moves.data.astype(np.float32)
-    strongest = np.flatnonzero(strength == np.maximum.reduceat(strength, moves.indptr[:-1])[source])
-    likeliest = moves.indices[strongest[np.unique(source[strongest], return_index=True)[1]]]
-    links = sparse.csr_array((np.ones(size), (np.arange(size), likeliest)), shape=moves.shape)
-    valley = csgraph.connected_components(links, directed=False)[1].astype(np.int64)
-    group = np.unique(valley + size * levels, return_inverse=True)[1]
-
+    group = np.unique(_valleys(moves, source) + size**2 * levels, return_inverse=True)[1]
     mass: Any = np.bincount(group, law)
     within = law / mass[group]
     apart = group[source] != group[moves.indices]
     flows = np.maximum(within[source] * moves.data, _FLOOR)[apart]
     coarse = sparse.csr_array((flows, (group[source][apart], group[moves.indices][apart])), (mass.size,) * 2)
-    return smooth(within * _improve(coarse, mass)[group])
+    return smooth(within * _improve(coarse, mass, sweeps)[group])
+
+
+def _valleys(moves: sparse.csr_array, source: Ints) -> Ints:
+    """A label for each state that tells where likely moves lead from it: to which bottom, or between which.
+
+    A ridge gets a label of its own. Merged into one side, it would count failed climbs as crossings.
+    """
+    size = moves.shape[0]
+    likely = moves.data >= 0.4 * np.maximum.reduceat(moves.data, moves.indptr[:-1])[source]
+    paths = sparse.csr_array((moves.data[likely], (source[likely], moves.indices[likely])), moves.shape)
+    component, bottoms = _traps(paths)
+    # The highest bottom in reach, and the same for the bottoms numbered backwards.
+    reach = np.where(np.isin(component, bottoms), [component, size - 1 - component], -1).astype(np.int64)
+    while True:
+        further = np.maximum(reach, np.maximum.reduceat(reach[:, paths.indices], paths.indptr[:-1], axis=1))
+        if (further == reach).all():
+            return reach[0] * size + reach[1]
+        reach = further
 
 
 def _eliminate(moves: Floats) -> Floats:

@@ -22,7 +22,7 @@ _MOST_CONFIGURATIONS = 2**20  # over all the ways to hand out permanent roles
 class AgentChain:
     """The exact Markov chain on all 2**n configurations of up to 16 agents, in any society.
 
-    Ten agents take a fraction of a second. Sixteen take from a second to about a minute, by the graph.
+    Ten agents take a fraction of a second. Sixteen take from one second to some tens, by the graph.
 
     Parameters
     ----------
