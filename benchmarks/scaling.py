@@ -133,4 +133,4 @@ def start_up() -> None:
         [step, f"{first:.2f} s", f"{later:.2f} s"]
         for step, first, later in zip(STEPS, cold, warm, strict=True)
     )
-    print_table("Starting", ["Step", "First session", "Later sessions"], rows)
+    print_table("Starting", ["Step", "First process", "Later processes"], rows)

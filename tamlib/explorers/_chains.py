@@ -53,7 +53,9 @@ def _describe_law(log_law: Floats, is_unique: bool) -> str:
     text = f"{_common.counted(peaks.size, 'peak')}, at k = {_common.listed(list(map(str, peaks)))}"
     if peaks.size == 2:
         gap = log_law[peaks[1]] - log_law[peaks[0]]
-        higher = f"the {'upper' if gap > 0 else 'lower'} is {_roughly(abs(gap))} times as high as the other"
+        higher = (
+            f"the {'right' if gap > 0 else 'left'} one is {_roughly(abs(gap))} times as high as the other"
+        )
         text += f"; {higher if abs(gap) > 1e-9 else 'they are equally high'}"
     mean = np.exp(log_law) @ np.linspace(0, 1, log_law.size)
     caveat = "" if is_unique else " Here the long run depends on the start: this is from k = 0."

@@ -44,7 +44,8 @@ def draw_branches(
 def draw_mean(ax: Axes, x: ArrayLike, values: "DataArray", marker: str = "o", **style: Any) -> None:
     """The mean over runs against `x`, with bars of one standard error."""
     mean, error = mean_and_error(values)
-    ax.errorbar(x, mean, error, fmt=marker, elinewidth=1, **({"markerfacecolor": "none"} | style))
+    style.setdefault("markerfacecolor", "none")
+    ax.errorbar(x, mean, error, fmt=marker, elinewidth=1, **style)
 
 
 def draw_sweep(ax: Axes, data: "Dataset") -> None:

@@ -131,7 +131,7 @@ def _as_grid(over: Any) -> dict[str, list[Any]]:
         if name in _TAKEN:
             raise ValueError(_checks.complaint("a key of over", f"none of {', '.join(_TAKEN)}", name))
         is_list = isinstance(values, Iterable) and getattr(values, "ndim", 1) > 0
-        if not is_list or isinstance(values, str | bytes | Set):  # a set's order may change between sessions
+        if not is_list or isinstance(values, str | bytes | Set):  # a set's order may change between processes
             raise TypeError(_checks.complaint(f"over[{name!r}]", "a list of values", values))
         grid[name] = [value.item() if getattr(value, "ndim", None) == 0 else value for value in values]
         if not grid[name]:

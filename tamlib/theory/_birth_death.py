@@ -3,6 +3,9 @@
 Entry k of `log_up` is the log of the chance to step from k to k + 1, and of `log_down` from k + 1 to k.
 """
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -90,11 +93,13 @@ def evolve(matrix: sparse.csr_array, law: Floats, steps: list[int]) -> Floats:
         )
     laws = np.tile(law, (len(steps), 1))
     if by_squaring < by_stepping:
+        # For a small matrix, waking the threads of BLAS can take far longer than the product.
+        times: Any = np.matmul if size > 128 else partial(np.einsum, "ij,jk->ik")
         power = matrix.toarray()
         for bit in range(most.bit_length()):
             due = [i for i, count in enumerate(steps) if count >> bit & 1]
-            laws[due] = laws[due] @ power
-            power = power @ power
+            laws[due] = times(laws[due], power)
+            power = times(power, power)
             power[power < _NEGLIGIBLE] = 0
             power /= power.sum(axis=1, keepdims=True)  # or each squaring doubles the rounding error
         return laws
