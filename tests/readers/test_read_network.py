@@ -229,7 +229,7 @@ def test_a_title_that_could_be_data_is_reported(file, top):
         ("Source,Target,Type\n1,2,Directed\n2,3,Direkted\n", "line 3: the Type"),
         ("from,to\nZoë,Bob\n".encode() + "Zoë,Cy\n".encode("cp1252"), "line 3: .*encoding="),
         ("1 2\n2\0 3\n", "line 2: a NUL"),
-        (gzip.compress(b"1 2\n" * 99)[:-9], "gzip file is damaged"),
+        (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "gzip file is damaged"),
         (b"PK\x03\x04 and so on", "Save the sheet as CSV"),
         ("%%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 2\n", "mmread"),
         ("*Vertices 2\n*Edges\n1 2\n", "read_pajek"),
