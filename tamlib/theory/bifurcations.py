@@ -185,7 +185,8 @@ def _still_branches(family: _Family) -> list[Branch]:
         for start, stop in pairwise(sorted({0.0, 1.0, *(p for p in meetings if 0 < p < 1)})):
             model = replace(family.model, p=(start + stop) / 2)
             mark = min(landmarks(model), key=lambda mark, c=c: abs(mark.c - c))  # type: ignore[misc]
-            found += _line(start, stop, c, kind_of(model, mark))
+            if mark.nature != "jump":  # what stands still just beside a jump is a pinned branch
+                found += _line(start, stop, c, kind_of(model, mark))
     return found
 
 

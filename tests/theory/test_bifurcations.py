@@ -21,6 +21,7 @@ laws = (
 @example(tam.Empirical([0.5, 0.9]), None, 40)
 @example(tam.Empirical([0.2, 0.5, 0.8, 0.9]), None, 10)
 @example(tam.Beta(50, 2), 1, 10)
+@example(tam.Beta(1, 1), 1, 0)
 @settings(max_examples=250)
 @given(laws, st.none() | laws, st.integers(0, 49))
 def test_branches_hold_the_fixed_points_of_every_p(thresholds, anti, step):
