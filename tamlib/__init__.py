@@ -1,5 +1,6 @@
 """The threshold model with anticonformity: mean field, Markov chains and Monte Carlo."""
 
+from tamlib._checks import ApproximationWarning
 from tamlib._version import __version__
 from tamlib.measures import count_law, mean_and_error, sampling_noise, total_variation
 from tamlib.model import Model
@@ -19,6 +20,7 @@ from tamlib.thresholds import Beta, Empirical, PerAgent
 
 __all__ = [
     "AgentChain",
+    "ApproximationWarning",
     "Beta",
     "Branch",
     "Chain",

@@ -1,7 +1,9 @@
 """Argument checks. Every error names the argument, its value and what is allowed."""
 
+import inspect
 import math
 import reprlib
+import warnings
 from numbers import Integral, Real
 from typing import Any
 
@@ -12,15 +14,38 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 
+class ApproximationWarning(UserWarning):
+    """This answer may be far from the model's. The text names the function that does answer the question.
+
+    Examples
+    --------
+    Where the approximation itself is what you want to see:
+
+    >>> import warnings, tamlib as tam
+    >>> with warnings.catch_warnings(action="ignore", category=tam.ApproximationWarning):
+    ...     chain = tam.Chain(tam.Model(0.1, tam.Beta(5, 8)), 100)
+    """
+
+
+def warn(text: str, category: type[Warning] = ApproximationWarning) -> None:
+    """Warn at the line that called the library, however deep inside it we are."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "tamlib":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, category, stacklevel=level)
+
+
 def complaint(name: str, allowed: str, value: Any) -> str:
-    return f"{name} must be {allowed}, got {reprlib.repr(_plain(value))}"
+    return f"{name} must be {allowed}, got {reprlib.repr(plain(value))}"
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Unwrap numpy scalars and the zero-dimensional arrays that numpy and xarray hand out."""
-    if isinstance(value, np.float32 | np.float16):
-        return float(str(value))  # 0.55 as it reads, not 0.550000012
-    return value.item() if getattr(value, "ndim", None) == 0 else value
+    if getattr(value, "ndim", None) != 0:
+        return value
+    if getattr(value, "dtype", None) in (np.float32, np.float16):
+        return float(np.asarray(value).astype(str))  # 0.55 as it reads, not 0.550000012
+    return value.item()
 
 
 def _range(low: float, high: float) -> str:
@@ -28,7 +53,7 @@ def _range(low: float, high: float) -> str:
 
 
 def _real(name: str, value: Any, allowed: str) -> Any:
-    value = _plain(value)
+    value = plain(value)
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(complaint(name, allowed, value))
     if not isinstance(value, Integral) and not math.isfinite(value):
@@ -40,7 +65,7 @@ def number(name: str, value: Any, low: float = 0, high: float = math.inf) -> flo
     allowed = f"a number {_range(low, high)}"
     if not low <= _real(name, value, allowed) <= high:
         raise ValueError(complaint(name, allowed, value))
-    return float(_plain(value))
+    return float(plain(value))
 
 
 def share(name: str, value: Any) -> float:
@@ -69,9 +94,9 @@ def flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def numbers(name: str, values: Any, low: float = 0, high: float = math.inf) -> Floats:
+def numbers(name: str, values: Any, low: float = 0, high: float = math.inf, or_inf: bool = False) -> Floats:
     """A fresh array of any shape."""
-    allowed = f"numbers {_range(low, high)}"
+    allowed = f"numbers {_range(low, high)}{', or inf' * or_inf}"
     try:
         array = np.asarray(values)
     except ValueError:
@@ -79,8 +104,10 @@ def numbers(name: str, values: Any, low: float = 0, high: float = math.inf) -> F
     all_real = array.dtype == object and all(isinstance(value, Real) for value in array.flat)
     if array.dtype.kind not in "iuf" and not all_real:
         raise TypeError(complaint(name, allowed, values))
+    if isinstance(values, list | tuple) and array.ndim == 1:  # numpy would widen a float32 among floats
+        array = np.array([plain(value) for value in values])
     array = (array.astype(str) if array.dtype in (np.float32, np.float16) else array).astype(float)
-    wrong = ~(np.isfinite(array) & (array >= low) & (array <= high))
+    wrong = ~(np.isfinite(array) & (array >= low) & (array <= high) | or_inf & (array == math.inf))
     if wrong.any():
         raise ValueError(complaint(name, allowed, array[wrong][0]))
     return array
