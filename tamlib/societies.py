@@ -1,6 +1,8 @@
 """Who sees whom."""
 
+import reprlib
 import sys
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -72,6 +74,12 @@ class WellMixed(_AllToAll):
     """`n` agents who all see the same share k/n, themselves included. A plain int means this society.
 
     The paper's transition probabilities describe it.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> tam.WellMixed(100).seen
+    100
     """
 
     @property
@@ -80,7 +88,14 @@ class WellMixed(_AllToAll):
 
 
 class CompleteGraph(_AllToAll):
-    """`n` agents who each see the n - 1 others, as the paper's definition says. Stores no edges."""
+    """`n` agents who each see the n - 1 others, as the paper's definition says. Stores no edges.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> tam.CompleteGraph(100).seen
+    99
+    """
 
     @property
     def seen(self) -> int:
@@ -95,12 +110,24 @@ class Network(Society):
 
     def __init__(self, adjacency: Any, labels: Sequence[Hashable] | None = None) -> None:
         if adjacency.ndim != 2 or adjacency.shape[0] != adjacency.shape[1] or not adjacency.shape[0]:
+            is_edges = adjacency.ndim == 2 and adjacency.shape[1] == 2
             raise ValueError(
                 "society must have a square adjacency matrix and at least one agent, "
                 f"got shape {adjacency.shape}"
+                + ". If its rows are edges, pass networkx.from_edgelist(array.tolist())"
+                * is_edges
             )
         self.n = adjacency.shape[0]
         self._labels = labels
+        if adjacency.dtype.kind in "fc":
+            rows, columns = (adjacency != adjacency).nonzero()
+            if len(rows):
+                raise ValueError(
+                    f"society must have no NaN in its matrix, got {len(rows)}, the first in row "
+                    f"{self.labels[rows[0]]!r} and column {self.labels[columns[0]]!r}. "
+                    "Where NaN means no tie, pass numpy.nan_to_num(array), frame.fillna(0), "
+                    "or for a sparse matrix abs(matrix) > 0"
+                )
         edges = sparse.csr_array(adjacency.astype(bool))  # a copy, so the user's matrix stays as it is
         edges.sum_duplicates()
         sources = np.repeat(np.arange(self.n, dtype=edges.indices.dtype), np.diff(edges.indptr))
@@ -118,6 +145,60 @@ class Network(Society):
         targets = map(position.__getitem__, chain.from_iterable(rows[label] for label in labels))
         parts = np.ones(ends[-1], bool), np.fromiter(targets, index_type, ends[-1]), ends.astype(index_type)
         return cls(sparse.csr_array(parts, shape=(len(labels), len(labels))), labels)
+
+    @classmethod
+    def _from_igraph(cls, graph: Any) -> "Network":
+        key = next((key for key in ("name", "_nx_name") if key in graph.vs.attributes()), None)
+        sources, targets = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
+        arcs = sparse.csr_array((np.ones(len(sources), bool), (sources, targets)), (graph.vcount(),) * 2)
+        return cls(arcs if graph.is_directed() else arcs + arcs.T, _each_once(graph.vs[key]) if key else None)
+
+    @classmethod
+    def _from_frame(cls, frame: Any) -> "Network":
+        rows, columns = frame.index.tolist(), frame.columns.tolist()
+        # pandas.read_csv gives the same numbers as ints down the side, and as text along the top.
+        place = {str(label): i for i, label in enumerate(columns)}
+        if len(rows) == len(columns) and set(map(str, rows)) == set(place):
+            return cls._from_matrix(frame.iloc[:, [place[str(row)] for row in rows]], _each_once(rows))
+        unnamed = list(range(len(columns)))
+        if len(rows) == len(columns) and unnamed in (rows, columns) and (np.diag(frame.fillna(0)) == 0).all():
+            return cls._from_matrix(frame, _each_once(columns if rows == unnamed else rows))
+        if columns and set(map(str, frame.iloc[:, 0])) == set(map(str, columns[1:])):
+            remedy = f"Its first column holds the labels, so pass frame.set_index({columns[0]!r})"
+        else:
+            ends = ("source", "target") if {"source", "target"} <= set(columns) else columns[:2]
+            line = f"networkx.from_pandas_edgelist(frame, {', '.join(map(repr, ends))})"
+            remedy = (
+                f"If its rows are edges, pass {line} with the columns of the two ends, "
+                "and with create_using=networkx.DiGraph if they are one-way"
+            )
+        raise ValueError(
+            "society must have the same labels on its rows and columns if it is a DataFrame, "
+            f"got {len(rows)} rows {reprlib.repr(rows)} and {len(columns)} columns {reprlib.repr(columns)}. "
+            + remedy
+        )
+
+    @classmethod
+    def _from_matrix(cls, matrix: Any, labels: Sequence[Hashable] | None = None) -> "Network":
+        if np.ma.is_masked(matrix):
+            raise ValueError(
+                "society must have no masked entries. Where they mean no tie, pass array.filled(0)"
+            )
+        if not sparse.issparse(matrix):
+            try:
+                is_plain = isinstance(matrix, np.ndarray) and matrix.dtype.kind in "biuf"
+                matrix = np.asarray(matrix if is_plain else matrix.astype(float))
+            except (TypeError, ValueError) as problem:
+                raise TypeError(f"society must have only numbers in its matrix: {problem}") from None
+        network = cls(matrix, labels)
+        if (links := network.audience.nnz) and sparse.triu(network.audience).nnz in (0, links):
+            _checks.warn(
+                "society's matrix has entries on only one side of its diagonal, so all ties are one-way. "
+                "If it is half of an undirected network, pass matrix + matrix.T. If they are meant to be "
+                "one-way, pass networkx.DiGraph(matrix)",
+                UserWarning,
+            )
+        return network
 
     def __repr__(self) -> str:
         return f"Network({self.n} agents, {self.audience.nnz} directed links)"
@@ -138,16 +219,47 @@ class Network(Society):
         return super()._position(label) if self._labels is None else self._position_of.get(label)
 
 
+def _each_once(labels: list[Hashable]) -> list[Hashable]:
+    if repeated := [label for label, count in Counter(labels).items() if count > 1]:
+        raise ValueError(f"society must have each label once, but repeats {reprlib.repr(repeated)}")
+    return labels
+
+
+def _is_a(thing: Any, package: str, kind: str) -> bool:
+    """Whoever has such a thing has imported its package, so we need not."""
+    return package in sys.modules and isinstance(thing, getattr(sys.modules[package], kind))
+
+
 def as_society(society: Any) -> Society:
-    """Turn anything that may stand for a society into one. Costs O(nodes + edges)."""
+    """Turn anything that may stand for a society into one. Costs O(nodes + edges), or O(n²) if dense.
+
+    A number is a well-mixed society. A networkx or igraph graph, a square numpy or scipy.sparse matrix and a
+    square DataFrame are networks. An edge runs from row to column, and its target sees its source.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> import pandas as pd
+    >>> names = ["Ana", "Ben", "Cleo"]
+    >>> frame = pd.DataFrame([[0, 1, 1], [1, 0, 0], [0, 1, 0]], index=names, columns=names)
+    >>> society = tam.societies.as_society(frame)
+    >>> society.labels, society.seen.tolist()
+    (['Ana', 'Ben', 'Cleo'], [1, 2, 1])
+    """
     if isinstance(society, Society):
         return society
     if isinstance(society, Real):
         return WellMixed(_checks.whole("society (the number of agents, n)", society, 1))
-    if sparse.issparse(society):
-        return Network(society)
-    networkx = sys.modules.get("networkx")  # whoever has a graph has imported it
-    if networkx and isinstance(society, networkx.Graph):
+    if sparse.issparse(society) or (isinstance(society, np.ndarray) and society.ndim == 2):
+        return Network._from_matrix(society)
+    if _is_a(society, "networkx", "Graph"):
         return Network.from_networkx(society)
-    allowed = "a number of agents n, WellMixed, CompleteGraph, a networkx graph or a scipy.sparse matrix"
+    if _is_a(society, "igraph", "Graph"):
+        return Network._from_igraph(society)
+    if _is_a(society, "pandas", "DataFrame"):
+        return Network._from_frame(society)
+    allowed = (
+        "a number of agents n, WellMixed, CompleteGraph, a networkx or igraph graph, "
+        "or a square numpy array, scipy.sparse matrix or DataFrame"
+    )
     raise TypeError(_checks.complaint("society", allowed, society))
