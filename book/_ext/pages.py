@@ -2,16 +2,13 @@
 
 from typing import Any
 
-from docutils import nodes
 from sphinx.application import Sphinx
 
-from tamlib.figures.style import COLORS
+from tamlib.figures.style import COLORS, DARK_COLORS
 
 
-def label_solutions(_app: Sphinx, doctree: nodes.document) -> None:
-    for cell in doctree.findall(nodes.container):
-        if "tag_solution" in cell["classes"]:
-            cell["prompt_show"], cell["prompt_hide"] = "Show solution", "Hide solution"
+def _palette(colors: dict[str, str]) -> str:
+    return ";".join(f"--tam-{name}:{color}" for name, color in colors.items())
 
 
 def trim_page(_app: Sphinx, _name: str, _template: str, context: dict[str, Any], _doctree: Any) -> None:
@@ -25,13 +22,12 @@ def trim_page(_app: Sphinx, _name: str, _template: str, context: dict[str, Any],
 
     for assets in (context["script_files"], context["css_files"]):
         assets[:] = filter(is_needed, assets)
-    if "body" in context:  # this label would keep "Show solution" from a screen reader
+    if "body" in context:  # this label would keep "Show code" from a screen reader
         context["body"] = context["body"].replace('<summary aria-label="Toggle hidden content">', "<summary>")
-    palette = ";".join(f"--tam-{name}:{color}" for name, color in COLORS.items())
-    context["metatags"] = context.get("metatags", "") + f"<style>:root{{{palette}}}</style>"
+    dark = f'@media screen{{:root[data-theme="dark"]{{{_palette(DARK_COLORS)}}}}}'
+    context["metatags"] = context.get("metatags", "") + f"<style>:root{{{_palette(COLORS)}}}{dark}</style>"
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    app.connect("doctree-read", label_solutions)
     app.connect("html-page-context", trim_page, priority=900)
     return {"parallel_read_safe": True}

@@ -16,6 +16,18 @@ COLORS = {
     "black": "#222222",
 }
 
+#: The same hues, light enough for a dark page.
+DARK_COLORS = {
+    "blue": "#3D9FE0",
+    "red": "#FF7045",
+    "green": "#2CC79C",
+    "orange": "#F5B730",
+    "purple": "#DD93BC",
+    "sky": "#A5D8F5",
+    "grey": "#8D97A3",
+    "black": "#E6EAEE",
+}
+
 #: The size of one panel in inches. Two fit across the page, and one across a phone.
 PANEL_SIZE = (3.7, 2.9)
 
