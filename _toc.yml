@@ -22,6 +22,7 @@ parts:
       - file: notebooks/10-your-own-data
   - caption: Reference
     chapters:
+      - file: book/glossary
       - file: book/paper-map
       - file: book/reference
       - file: book/file-formats

@@ -1,7 +1,7 @@
 """Run the book's notebooks side by side, before Sphinx reads them one after another.
 
 The results go into MyST-NB's cache. That cache knows only a notebook's code, so it is emptied here
-whenever the library or a data file changes.
+whenever the library or a data file changes. The Python fences of a solution run too, and show nothing.
 """
 
 import hashlib
@@ -9,13 +9,16 @@ import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from jupyter_cache.executors.utils import single_nb_execution
+from markdown_it import MarkdownIt
 from myst_nb.core.read import create_nb_reader
+from nbformat.v4 import new_code_cell
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
@@ -27,7 +30,10 @@ _log = logging.getLogger(__name__)
 
 def _fingerprint(book: Path) -> str:
     data = [path for path in book.glob("notebooks/**/*") if path.is_file() and path.suffix != ".ipynb"]
-    files = [*Path(tamlib.__file__).parent.rglob("*.py"), *book.glob("requirements.txt"), *data]
+    library = [
+        path for kind in ("py", "js", "css") for path in Path(tamlib.__file__).parent.rglob(f"*.{kind}")
+    ]
+    files = [*library, *book.glob("requirements*.txt"), *data]
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in sorted(files))).hexdigest()
 
 
@@ -50,16 +56,45 @@ def _notebooks(app: Sphinx, docnames: list[str]) -> dict[Path, Any]:
     return found
 
 
+def _solution_code(cell: Any) -> str:
+    if cell.cell_type != "markdown" or "solution" not in cell.metadata.get("tags", []):
+        return ""
+    fences = (token for token in MarkdownIt().parse(cell.source) if token.type == "fence")
+    return "".join(fence.content for fence in fences if fence.info.strip() == "python")
+
+
+def _solutions(notebook: Any) -> list[str]:
+    return list(map(_solution_code, notebook.cells))
+
+
 def _is_cached(cache: Any, notebook: Any) -> bool:
     try:
-        cache.match_cache_notebook(notebook)
+        return cache.match_cache_notebook(notebook).data.get("solutions") == _solutions(notebook)
     except KeyError:
         return False
-    return True
+
+
+def _run(path: Path, notebook: Any, timeout: int) -> tuple[float, list[str]]:
+    """Fill in the notebook's outputs, and return the time taken and the failures.
+
+    Each solution gets a copy of the chapter's names, since a reader may skip any other solution.
+    """
+    cells, solutions = notebook.cells, []
+    notebook.cells = []
+    for cell in cells:
+        notebook.cells.append(cell)
+        if code := _solution_code(cell):
+            solutions.append(new_code_cell(f"exec(compile({code!r}, 'solution', 'exec'), dict(globals()))"))
+            notebook.cells.append(solutions[-1])
+    result = single_nb_execution(notebook, str(path.parent), timeout, allow_errors=False)
+    notebook.cells = cells
+    outputs = (output for cell in solutions for output in cell.outputs)
+    failures = [f"a solution warns: {output.text}" for output in outputs if output.get("name") == "stderr"]
+    return result.time, [*failures, str(result.err)] if result.err else failures
 
 
 def run_notebooks(app: Sphinx, _env: Any, docnames: list[str]) -> None:
-    """A notebook that fails stays out of the cache, so MyST-NB runs it again and reports the error."""
+    """A failure is a warning, which fails the build, and keeps its notebook due for the next one."""
     os.environ["TAMLIB_BOOK"] = "1"
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would slow the other kernels
     if app.env.mystnb_config.execution_mode != "cache":
@@ -68,15 +103,15 @@ def run_notebooks(app: Sphinx, _env: Any, docnames: list[str]) -> None:
     cache, timeout = _fresh_cache(app), app.env.mystnb_config.execution_timeout
     due = {path: nb for path, nb in _notebooks(app, docnames).items() if not _is_cached(cache, nb)}
 
-    def run(path: Path) -> Any:
-        return single_nb_execution(due[path], str(path.parent), timeout, allow_errors=False)
-
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS)) as pool:
-        for path, result in zip(due, pool.map(run, due), strict=True):
-            _log.info("%s %s in %.0f s", path.name, "failed" if result.err else "ran", result.time)
-            if not result.err:
-                bundle = CacheBundleIn(result.nb, str(path), data={"execution_seconds": result.time})
-                cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+        results = pool.map(_run, due, due.values(), repeat(timeout))
+        for (path, notebook), (seconds, failures) in zip(due.items(), results, strict=True):
+            _log.info("%s %s in %.0f s", path.name, "failed" if failures else "ran", seconds)
+            for failure in failures:
+                _log.warning("%s: %s", path.name, failure)
+            data = {"execution_seconds": seconds, "solutions": None if failures else _solutions(notebook)}
+            bundle = CacheBundleIn(notebook, str(path), data=data)
+            cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
 
 
 def read_everything(_app: Sphinx, env: Any, *_changes: Any) -> list[str]:
