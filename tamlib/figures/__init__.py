@@ -2,24 +2,30 @@
 
 from tamlib.figures.frames import panels, table
 from tamlib.figures.plots import (
+    draw_activation,
     draw_branches,
     draw_drift,
     draw_histogram,
+    draw_loop,
     draw_mean,
     draw_potential,
     draw_rates,
+    draw_runs,
     draw_sweep,
 )
 from tamlib.figures.style import COLORS
 
 __all__ = [
     "COLORS",
+    "draw_activation",
     "draw_branches",
     "draw_drift",
     "draw_histogram",
+    "draw_loop",
     "draw_mean",
     "draw_potential",
     "draw_rates",
+    "draw_runs",
     "draw_sweep",
     "panels",
     "table",
