@@ -29,6 +29,8 @@ FIG4_THRESHOLDS = {
 
 FIG5_N = 100
 FIG5_STARTS = np.linspace(0, 1, 100)
+#: The models that Fig. 5 simulates, whose agents keep their thresholds. In (c) and (d) its Markov chain
+#: belongs to ``dataclasses.replace(model, redraw_thresholds=True)``.
 FIG5_MODELS = {
     "a": Model(0.3, 0.5),
     "b": Model(0.7, 0.6),

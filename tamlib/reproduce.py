@@ -3,6 +3,7 @@
 import argparse
 import csv
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -74,11 +75,18 @@ def _histogram_panel(
     ax: Axes, model: tam.Model, size: Size, seed: int, checkpoint: Path
 ) -> tuple[Dataset, str]:
     data = spread_starts(model, size, seed, checkpoint)
-    final, law = data.c.isel(time=-1), tam.Chain(model, size.n).stationary()
+    # As in the paper, the simulated agents keep their thresholds, while the chain's redraw them.
+    final, law = data.c.isel(time=-1), tam.Chain(replace(model, redraw_thresholds=True), size.n).stationary()
     figures.draw_histogram(ax, final, law)
     distance = tam.total_variation(tam.count_law(final, size.n), law)
     typical, rare = tam.sampling_noise(law, final.size)
-    return data, f"total variation {distance:.3f} (sampling alone: {typical:.3f}, rarely over {rare:.3f})"
+    theory = "the exact chain" if model.agents_are_alike else "the chain of redrawn thresholds"
+    if not model.agents_are_alike:
+        ax.set_xlabel(f"{ax.get_xlabel()}\nthresholds: fixed in the runs, redrawn in the chain")
+    return data, (
+        f"total variation {distance:.3f} from {theory} "
+        f"(sampling alone: {typical:.3f}, rarely over {rare:.3f})"
+    )
 
 
 def reproduce(folder: Path, sweep_size: Size, histogram_size: Size) -> None:

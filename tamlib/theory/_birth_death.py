@@ -3,14 +3,19 @@
 Entry k of `log_up` is the log of the chance to step from k to k + 1, and of `log_down` from k + 1 to k.
 """
 
+import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from tamlib import _memory
 from tamlib._checks import Floats
 from tamlib._jit import jit
+
+Report = Callable[[float], None]
 
 
 def traps(log_up: Floats, log_down: Floats) -> list[tuple[int, int]]:
@@ -80,46 +85,76 @@ def log_climb(log_up: Floats, log_down: Floats, start: int, target: int) -> floa
 #: Products of larger numbers cannot be subnormal, which processors handle very slowly.
 _NEGLIGIBLE = 1e-150
 
+#: Steps between two looks at where the mass is, and at Ctrl-C.
+_BATCH = 256
 
-def evolve(matrix: sparse.csr_array, law: Floats, steps: list[int]) -> Floats:
+
+def evolve(matrix: sparse.csr_array, law: Floats, steps: list[int], report: Report) -> Floats:
     """The law after each number of steps, one a row. Entries below 1e-150 come out as 0."""
     size, most = law.size, max(steps, default=0)
+    # A step costs as much as there are states with mass, and a peak covers about 30 sqrt(n) of them.
+    by_stepping = most * min(size, int(np.count_nonzero(law)) + 30 * math.isqrt(size))
     # In the time of one step of one state, dense algebra does about 30 multiply-adds.
-    by_stepping, by_squaring = most * size, most.bit_length() * size**3 // 30
+    by_squaring = most.bit_length() * size**3 // 30
     if min(by_stepping, by_squaring) > 2e11:
         raise ValueError(
             f"mcs must be smaller for {size - 1} agents, got {most / (size - 1):g}: the exact law would take "
             "too long. Use a shorter time, fewer agents, stationary() or simulate"
         )
-    laws = np.tile(law, (len(steps), 1))
-    if by_squaring < by_stepping:
-        # For a small matrix, waking the threads of BLAS can take far longer than the product.
-        times: Any = np.matmul if size > 128 else partial(np.einsum, "ij,jk->ik")
-        power = matrix.toarray()
-        for bit in range(most.bit_length()):
-            due = [i for i, count in enumerate(steps) if count >> bit & 1]
-            laws[due] = times(laws[due], power)
-            power = times(power, power)
-            power[power < _NEGLIGIBLE] = 0
-            power /= power.sum(axis=1, keepdims=True)  # or each squaring doubles the rounding error
-        return laws
-    diagonals, done = [matrix.diagonal(offset) for offset in (-1, 0, 1)], 0
+    squares = by_squaring < by_stepping
+    needs = {
+        "one law for each time. Ask for fewer times": 8 * size * len(steps) * (3 if squares else 1),
+        "the matrix and its powers. Use fewer agents": 17 * size**2 if squares else 48 * size,
+    }
+    _memory.require(needs, "This distribution")
+    return (_by_squaring if squares else _by_stepping)(matrix, law, steps, report)
+
+
+def _by_squaring(matrix: sparse.csr_array, law: Floats, steps: list[int], report: Report) -> Floats:
+    laws, power, bits = np.tile(law, (len(steps), 1)), matrix.toarray(), max(steps).bit_length()
+    # For a small matrix, waking the threads of BLAS can take far longer than the product.
+    times: Any = np.matmul if law.size > 128 else partial(np.einsum, "ij,jk->ik")
+    for bit in range(bits):
+        due = [i for i, count in enumerate(steps) if count >> bit & 1]
+        laws[due] = times(laws[due], power)
+        power = times(power, power)
+        power[power < _NEGLIGIBLE] = 0
+        power /= power.sum(axis=1, keepdims=True)  # or each squaring doubles the rounding error
+        report((bit + 1) / bits)
+    return laws
+
+
+def _by_stepping(matrix: sparse.csr_array, law: Floats, steps: list[int], report: Report) -> Floats:
+    laws, done, most = np.empty((len(steps), law.size)), 0, max(steps, default=0)
+    down, stay, up = (matrix.diagonal(offset) for offset in (-1, 0, 1))
+    from_below, from_above = np.append(0, up), np.append(down, 0)
     for i in np.argsort(steps):
         while done < steps[i]:
-            batch = min(steps[i] - done, 10**8 // size + 1)  # short enough for Ctrl-C
-            law, done = _step(diagonals[0], diagonals[1], diagonals[2], law, batch), done + batch
+            batch = min(steps[i] - done, _BATCH)
+            for part in _within_reach(law, batch):
+                law[part] = _step(from_below[part], stay[part], from_above[part], law[part], batch)
+            done += batch
+            report(done / most)
         laws[i] = law / law.sum()
     return laws
 
 
+def _within_reach(law: Floats, steps: int) -> list[slice]:
+    """The stretches of states that can have mass after so many steps."""
+    held = np.flatnonzero(law > 0)
+    gaps = np.flatnonzero(np.diff(held) > 2 * steps)
+    ends = zip(held[np.append(0, gaps + 1)], held[np.append(gaps, -1)], strict=True)
+    return [slice(max(first - steps, 0), last + steps + 1) for first, last in ends]
+
+
 @jit
-def _step(down: Floats, stay: Floats, up: Floats, law: Floats, steps: int) -> Floats:
-    now, later, last = law.copy(), np.empty_like(law), law.size - 1
+def _step(from_below: Floats, stay: Floats, from_above: Floats, law: Floats, steps: int) -> Floats:
+    now, later = np.zeros(law.size + 2), np.zeros(law.size + 2)  # with an empty state at each end
+    for k in range(law.size):
+        now[k + 1] = law[k]
     for _ in range(steps):
-        later[0] = now[0] * stay[0] + now[1] * down[0]
-        for k in range(last - 1):
-            mass = now[k] * up[k] + now[k + 1] * stay[k + 1] + now[k + 2] * down[k + 1]
+        for k in range(law.size):
+            mass = now[k] * from_below[k] + now[k + 1] * stay[k] + now[k + 2] * from_above[k]
             later[k + 1] = mass if mass > _NEGLIGIBLE else 0.0
-        later[last] = now[last - 1] * up[last - 1] + now[last] * stay[last]
         now, later = later, now
-    return now
+    return now[1:-1]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from tamlib import _checks
+from tamlib import _checks, _memory
 from tamlib._checks import Floats
 from tamlib.model import Model, as_model
 from tamlib.societies import Network, as_society
@@ -29,8 +29,18 @@ class AgentChain:
     model
         Its thresholds must be known: a number, `PerAgent`, or a distribution with `redraw_thresholds`.
         With ``permanent_roles=True`` results are averaged over all the ways to hand out the roles.
+        Every rule for `ties` is taken.
     society
         Any society.
+
+    Examples
+    --------
+    Three agents, of whom the first is always convinced and the last never:
+
+    >>> import math, tamlib as tam
+    >>> model = tam.Model(0.1, tam.PerAgent([0, 0.3, math.inf]))
+    >>> int(tam.AgentChain(model, 3).stationary().argmax())  # the likeliest count
+    2
     """
 
     def __init__(self, model: Model, society: Any) -> None:
@@ -88,6 +98,8 @@ class AgentChain:
         active
             The agents with these labels begin active.
         """
+        purpose = f"the moves between its {2**self.n:,} configurations. Use fewer agents, or simulate"
+        _memory.require({purpose: 200 * self.n * 2**self.n}, "This chain")
         configurations = np.arange(2**self.n)
         states = (configurations[:, None] >> np.arange(self.n) & 1).astype(bool)
         counts = states.sum(axis=1)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 
-from tamlib import _checks
+from tamlib import _checks, _memory, _progress
 from tamlib._checks import Floats
 from tamlib.model import Model, as_model
 from tamlib.societies import CompleteGraph, WellMixed, as_society
@@ -42,7 +42,7 @@ class Chain:
     Parameters
     ----------
     model
-        Any model without permanent roles.
+        Any model without permanent roles, with any rule for `ties`.
     society
         `WellMixed`, `CompleteGraph` or a number of agents, at most 1e8.
 
@@ -53,6 +53,20 @@ class Chain:
     is_exact
         False where agents keep different thresholds. The count is then no Markov chain, and this one
         describes the same model with thresholds redrawn at every update.
+
+    Warns
+    -----
+    ApproximationWarning
+        Where `is_exact` is False. Set ``redraw_thresholds=True`` if that model is the one you mean.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> chain = tam.Chain(tam.Model(0.3, 0.5), 100)
+    >>> int(chain.stationary().argmax())  # the likeliest count
+    70
+    >>> round(chain.passage_time(30, 70))  # in MCS
+    5850
     """
 
     def __init__(self, model: Model, society: Any) -> None:
@@ -64,7 +78,14 @@ class Chain:
             )
         self.n = n = _checks.whole("society (the number of agents in a Chain)", self.society.n, 1, 10**8)
         model.per_agent_thresholds(self.society)  # raises if they do not fit
+        self._require_memory(88)
         self.is_exact = model.agents_are_alike
+        if not self.is_exact:
+            _checks.warn(
+                "Chain describes agents who redraw their thresholds at every update, but this model's agents "
+                "keep theirs, and can take exponentially longer to switch. For them use switching_time, "
+                "simulate or AgentChain. If you mean the redrawn model, set redraw_thresholds=True"
+            )
 
         seen = self.society.seen
         log_active, log_inactive = log_activation(model, np.arange(seen + 1) / max(seen, 1))
@@ -77,11 +98,16 @@ class Chain:
     def __repr__(self) -> str:
         return f"Chain({self.model!r}, {self.society!r})"
 
+    def _require_memory(self, bytes_per_state: int) -> None:
+        purpose = f"its {self.n + 1:,} states. Use fewer agents, or the mean field"
+        _memory.require({purpose: bytes_per_state * (self.n + 1)}, "This chain")
+
     def _state(self, name: str, count: Any) -> int:
         return _checks.whole(f"{name} (a count of active agents)", count, 0, self.n)
 
     def matrix(self) -> sparse.csr_array:
         """The tridiagonal matrix of one elementary update: entry (i, j) is the chance to go from i to j."""
+        self._require_memory(96)
         up, down = np.exp(self._log_up), np.exp(self._log_down)
         stay = np.maximum(1 - np.append(up, 0) - np.append(0, down), 0)
         return sparse.diags_array([down, stay, up], offsets=[-1, 0, 1], format="csr")
@@ -96,6 +122,7 @@ class Chain:
         log
             Return natural logarithms, which stay finite where the probabilities underflow.
         """
+        self._require_memory(40)
         traps = _birth_death.traps(self._log_up, self._log_down)
         if start is not None:
             start = self._state("start", start)
@@ -108,11 +135,11 @@ class Chain:
         law = _birth_death.log_long_run(self._log_up, self._log_down, traps, start or 0)
         return law if _checks.flag("log", log) else np.exp(law)
 
-    def distribution(self, start: int | ArrayLike, mcs: ArrayLike) -> Floats:
+    def distribution(self, start: int | ArrayLike, mcs: ArrayLike, *, progress: bool | None = None) -> Floats:
         """The law of the count after ``round(mcs * n)`` updates.
 
-        Costs O(n**3 log(mcs n)) by squaring the matrix or O(n**2 mcs) by stepping, whichever is less.
-        A request that would take more than a few minutes either way is refused.
+        It squares the matrix, at O(n**3 log(mcs n)), or steps the counts that have any mass, which for a
+        single peak is O(n**1.5 mcs). A request that would take more than a few minutes either way is refused.
 
         Parameters
         ----------
@@ -120,6 +147,8 @@ class Chain:
             A count, or n + 1 probabilities.
         mcs
             A time, or an array of times for one row each.
+        progress
+            Whether long work shows a bar. By default it does in a terminal and in Jupyter.
         """
         times = _checks.numbers("mcs", mcs, 0, 1e290)
         if np.ndim(start) == 0:
@@ -129,8 +158,10 @@ class Chain:
             if law.shape != (self.n + 1,) or abs(law.sum() - 1) > 1e-9:
                 allowed = f"a count, or {self.n + 1} probabilities that sum to 1"
                 raise ValueError(_checks.complaint("start", allowed, start))
+        progress = None if progress is None else _checks.flag("progress", progress)
         steps = [round(time * self.n) for time in times.ravel().tolist()]
-        return _birth_death.evolve(self.matrix(), law, steps).reshape(*times.shape, self.n + 1)
+        with _progress.bar("Distribution", progress) as report:
+            return _birth_death.evolve(self.matrix(), law, steps, report).reshape(*times.shape, self.n + 1)
 
     def passage_time(self, start: int, target: int, *, log: bool = False) -> float:
         """The mean time in MCS until the count first equals `target`. O(n).
@@ -154,6 +185,7 @@ class Chain:
         λ₂ is the second largest eigenvalue of `matrix`. The result keeps its relative accuracy up to
         1e308. It is infinite beyond that, and where the chain never forgets.
         """
+        self._require_memory(160)
         if len(_birth_death.traps(self._log_up, self._log_down)) > 1:
             return math.inf
         # 1 - λ are the squared singular values of a bidiagonal matrix. Bisection on its Golub-Kahan form

@@ -1,5 +1,8 @@
 import math
+import tracemalloc
+import warnings
 from fractions import Fraction
+from functools import partial
 
 import mpmath
 import networkx as nx
@@ -10,7 +13,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import tamlib as tam
+from tamlib import _memory
+from tamlib._checks import ApproximationWarning
 
+redrawn = partial(tam.Model, redraw_thresholds=True)
 tenths = st.integers(0, 10).map(lambda k: k / 10)
 ties = st.sampled_from(["active", "inactive", "random"])
 societies = st.builds(
@@ -21,11 +27,11 @@ laws = steps | st.builds(tam.Beta, st.floats(0.2, 3), st.floats(0.2, 3))
 
 
 def chains(p, thresholds=laws):
-    models = st.builds(tam.Model, p, thresholds, ties=ties, anti_thresholds=st.none() | thresholds)
+    models = st.builds(redrawn, p, thresholds, ties=ties, anti_thresholds=st.none() | thresholds)
     return st.builds(tam.Chain, models, societies)
 
 
-irreducible = st.builds(tam.Chain, st.builds(tam.Model, st.floats(0.05, 0.95), laws, ties=ties), societies)
+irreducible = st.builds(tam.Chain, st.builds(redrawn, st.floats(0.05, 0.95), laws, ties=ties), societies)
 
 
 def limit(chain):
@@ -70,7 +76,7 @@ def test_traps_are_named():
 
 
 @pytest.mark.parametrize(
-    ("model", "peak"), [(tam.Model(0.3, 0.6), 0.3), (tam.Model(1, tam.Beta(1e4, 1e4)), 0.5)]
+    ("model", "peak"), [(tam.Model(0.3, 0.6), 0.3), (redrawn(1, tam.Beta(1e4, 1e4)), 0.5)]
 )
 def test_a_million_agents(model, peak):
     law = tam.Chain(model, 10**6).stationary(log=True)
@@ -94,8 +100,18 @@ def test_a_large_chain_is_stepped():
     assert laws @ np.arange(n + 1) == pytest.approx(0.3 * n * (1 - (1 - 1 / n) ** (n * times)), rel=1e-11)
 
 
+@pytest.mark.parametrize("starts", [[0], [2500], [0, 5000], [0, 511, 1024, 4999]])
+def test_stepping_leaves_out_only_states_without_mass(starts):
+    chain = tam.Chain(redrawn(0.1, tam.Beta(4, 4)), 5000)
+    first = np.isin(np.arange(5001), starts) / len(starts)
+    expected, moves = first, chain.matrix().T
+    for _ in range(1500):
+        expected = moves @ expected
+    assert chain.distribution(first, 0.3) == pytest.approx(expected, rel=1e-9, abs=1e-140)
+
+
 def test_long_times_reach_the_stationary_law_and_impossible_ones_are_refused():
-    chain = tam.Chain(tam.Model(0.1, tam.Beta(8, 5)), 100)
+    chain = tam.Chain(redrawn(0.1, tam.Beta(8, 5)), 100)
     assert chain.distribution(100, 1e40) == pytest.approx(chain.stationary(), rel=1e-9, abs=0)
     with pytest.raises(ValueError, match=r"^mcs must be smaller"):
         tam.Chain(chain.model, 10**5).distribution(0, 1e6)
@@ -156,12 +172,40 @@ def test_relaxation_time_where_the_gap_is_far_below_rounding_error(n):
         (tam.Model(0.1, tam.PerAgent([0.2, 0.4, 0.6])), False),
     ],
 )
-def test_is_exact(model, exact):
-    assert tam.Chain(model, 3).is_exact is exact
+def test_a_chain_that_is_not_exact_says_so(model, exact):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert tam.Chain(model, 3).is_exact is exact
+    told = [(w.category, w.filename, "switching_time" in str(w.message)) for w in caught]
+    assert told == [(ApproximationWarning, __file__, True)] * (not exact)
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda chain: tam.Chain(chain.model, chain.n),
+        lambda chain: chain.matrix(),
+        lambda chain: chain.stationary(),
+        lambda chain: chain.relaxation_time(),
+        lambda chain: chain.distribution(0, np.zeros(100)),
+        lambda chain: tam.Chain(chain.model, 300).distribution(0, 1e6),
+        lambda chain: tam.AgentChain(tam.Model(0.2, 0.5), 10).stationary(),
+    ],
+)
+def test_the_memory_guard_asks_for_about_what_is_used(work, monkeypatch):
+    chain = tam.Chain(redrawn(0.1, stats.norm(0.3, 0.1), anti_thresholds=tam.Beta(2, 3)), 20_000)
+    tracemalloc.start()
+    work(chain)
+    used = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    monkeypatch.setattr(_memory, "free_memory", lambda: 2 * used)
+    work(chain)
+    monkeypatch.setattr(_memory, "free_memory", lambda: 0.8 * used)
+    with pytest.raises(MemoryError, match=r"of memory.*fewer"):
+        work(chain)
 
 
 def test_pure_noise_is_binomial():
-    law = tam.Chain(tam.Model(0.5, stats.norm(0.3, 0.2)), tam.CompleteGraph(40)).stationary()
+    law = tam.Chain(redrawn(0.5, stats.norm(0.3, 0.2)), tam.CompleteGraph(40)).stationary()
     assert law == pytest.approx(stats.binom.pmf(np.arange(41), 40, 0.5), rel=1e-11, abs=0)
 
 
