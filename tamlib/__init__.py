@@ -14,6 +14,7 @@ from tamlib.theory.chain import Chain
 from tamlib.theory.closed_forms import critical_point, number_of_minima, peak_positions, peak_ratio
 from tamlib.theory.mean_field import drift, potential, rates
 from tamlib.theory.pair import bistable_limit, pair_approximation
+from tamlib.theory.recruits import tipping_sets
 from tamlib.theory.steady_states import ContinuumError, FixedPoint, basin_borders, critical_mass, fixed_points
 from tamlib.theory.trajectories import trajectory
 from tamlib.thresholds import Beta, Empirical, PerAgent
@@ -58,6 +59,7 @@ __all__ = [
     "sweep",
     "takeover_points",
     "tipping_points",
+    "tipping_sets",
     "total_variation",
     "trajectory",
 ]

@@ -1,7 +1,7 @@
 """Thresholds that take finitely many values, so that F is a staircase."""
 
-from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from tamlib import _checks
 from tamlib._checks import Floats
+from tamlib._labelled import by_label, in_order
 from tamlib.rule import TIE_CHANCE, Ties, tie_band
 from tamlib.societies import Society
 from tamlib.thresholds.law import Law, digest
@@ -78,7 +79,7 @@ class _Listed(Steps):
     """Steps made from a list of thresholds that the user gave."""
 
     def __init__(self, values: Any) -> None:
-        self._values = _checks.shares("values", values)
+        self._values = _checks.numbers("values", values, 0, 1, or_inf=True)
         if self._values.ndim != 1 or not self._values.size:
             raise ValueError(_checks.complaint("values", "a flat list of at least one threshold", values))
         super().__init__(*np.unique(self._values, return_counts=True))
@@ -100,7 +101,13 @@ class Empirical(_Listed):
     Parameters
     ----------
     values
-        Numbers from 0 to 1, such as the answers to a survey.
+        Numbers from 0 to 1, such as the answers to a survey, or ``inf`` for never being convinced.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> tam.Empirical([0.1, 0.2, 0.2, 0.9]).convinced(0.2).item()
+    0.75
     """
 
 
@@ -110,18 +117,24 @@ class PerAgent(_Listed):
     Parameters
     ----------
     values
-        A mapping (or pandas Series) from each agent's label to a number from 0 to 1, or a list in which
-        agent ``i`` has ``values[i]``. The agents of a networkx graph count in the order of ``list(graph)``.
+        Each agent's threshold by its label, as a dict, a pandas Series or a DataArray. Or a list in which
+        agent ``i`` has ``values[i]``; the agents of a networkx graph count in the order of ``list(graph)``.
+        A threshold is a number from 0 to 1, or ``inf`` for an agent who is never convinced.
+
+    Examples
+    --------
+    With a threshold of 0 and an anti-threshold of ``inf`` an agent is *committed*: always active.
+    With ``inf`` and 0 it is *blocked*.
+
+    >>> import math, tamlib as tam
+    >>> own, anti = tam.PerAgent([0, math.inf]), tam.PerAgent([math.inf, 0])
+    >>> data = tam.simulate(tam.Model(0.3, own, anti_thresholds=anti), 2, 50, keep_agents=True, seed=1)
+    >>> data.active.values.tolist()
+    [[True, False]]
     """
 
     def __init__(self, values: ArrayLike | Mapping[Any, float]) -> None:
-        self._labels: tuple[Hashable, ...] | None = None
-        if hasattr(values, "items"):
-            pairs = list(values.items())
-            self._labels = tuple(label for label, _ in pairs)
-            values = [value for _, value in pairs]
-            if repeated := [label for label, count in Counter(self._labels).items() if count > 1]:
-                raise ValueError(_checks.complaint("values", "free of repeated labels", repeated))
+        self._labels, values = by_label(values, "values") or (None, values)
         super().__init__(values)
 
     def __repr__(self) -> str:
@@ -136,12 +149,21 @@ class PerAgent(_Listed):
                 raise ValueError(
                     f"{name} must hold one value for each of the {society.n} agents, got {self._values.size}"
                 )
+            _warn_if_meant_by_number(society, name)
             return self.values
-        positions = society.positions(self._labels, name)
-        if positions.size < society.n:
-            missing = np.setdiff1d(np.arange(society.n), positions)
-            some = ", ".join(repr(society.labels[i]) for i in missing[:5])
-            raise ValueError(f"{name} must hold a value for every agent, but lacks {missing.size}: {some}")
-        ordered = np.empty(society.n)
-        ordered[positions] = self._values
-        return ordered
+        return in_order(society, self._labels, self._values, name)
+
+
+def _warn_if_meant_by_number(society: Society, name: str) -> None:
+    labels = society.labels
+    if isinstance(labels, range) or not all(isinstance(label, Real) for label in labels):
+        return
+    ordered = np.sort(np.array(labels))
+    is_count = ordered[0] in (0, 1) and (np.diff(ordered) == 1).all()
+    if is_count and (ordered != labels).any():
+        _checks.warn(
+            f"{name} is a list, whose values go to the nodes in the graph's order: "
+            f"{', '.join(map(str, labels[:5]))}{', …' * (society.n > 5)}. If you mean them by number, pass "
+            f"PerAgent(dict(enumerate(values, {int(ordered[0])}))), and if not, PerAgent(dict(zip(graph, values)))",
+            UserWarning,
+        )

@@ -32,7 +32,7 @@ def small_sweep(checkpoint=None, **changes):
 
 
 def stored_sweep(checkpoint=None, seed=None):
-    """The sweep of which format-1.checkpoint holds the runs 2 to 9 of 16, with the seed 2022."""
+    """The sweep of which released/sweep.checkpoint holds the runs 2 to 9 of 16, with the seed 2022."""
     over = {"thresholds": [0.5, tam.PerAgent([0.2, 0.4, 0.4, 0.6, 1])], "p": [0.1, 0.3]}
     return tam.sweep(tam.Model, 5, 20, over=over, c0=[0.4, 1], runs=2, seed=seed, checkpoint=checkpoint)
 
@@ -175,7 +175,7 @@ def test_a_path_that_cannot_be_written_fails_before_any_work(tmp_path, computed)
 
 
 def test_format_1_stays_readable_and_seeds_keep_their_numbers(path, computed):
-    shutil.copy(Path(__file__).with_name("format-1.checkpoint"), path)
+    shutil.copy(Path(__file__).with_name("released") / "sweep.checkpoint", path)
     resumed = stored_sweep(path)
     assert sorted(computed) == [0, 1, *range(10, 16)]
     xr.testing.assert_identical(resumed, stored_sweep(seed=2022))
