@@ -1,0 +1,309 @@
+// The reader's side: the controls, the words, and the clock.
+
+const SPEEDS = [0.2, 0.5, 1, 2, 5, 10, 30, 100, 300, 1000], P_STEP = 0.005;
+
+const PANEL = `<div class="pg-scene"><div class="pg-stage"></div><div class="pg-plots"></div></div>
+<div class="pg-legend"><span class="pg-tally"></span></div>
+<div class="pg-puzzle" role="status"></div>
+<div class="pg-words"></div>
+<div class="pg-controls">
+  <label class="pg-slider pg-for-p"><span>Anticonformity <i>p</i></span>
+    <input type="range" name="p" aria-label="p" min="0"><b aria-hidden="true"></b></label>
+  <div class="pg-buttons">
+    <button type="button" class="pg-one pg-main">One update</button>
+    <button type="button" class="pg-play">Play</button>
+    <button type="button" class="pg-step" title="One Monte Carlo step (MCS)">Step</button>
+    <button type="button" class="pg-reset">Reset</button>
+    <label class="pg-speed"><select aria-label="MCS a second"></select> MCS a second</label>
+  </div>
+  <div class="pg-slider pg-for-push"><button type="button" class="pg-push">Push to</button>
+    <input type="range" name="share" aria-label="Share to activate" min="0" max="1" step="0.005" value="0.3">
+    <b aria-hidden="true"></b></div>
+</div>`;
+
+/** Text that is written only when it differs, which spares the layout and the screen reader. */
+function write(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+const nameOf = ({ scene }, agent) =>
+  /^\d+$/.test(scene.names?.[agent] ?? agent) ? `Agent ${scene.names?.[agent] ?? agent}` : scene.names[agent];
+
+function sight(society, agent) {
+  const count = society.inSight(agent), seen = society.scene.seen[agent];
+  return seen ? `sees ${count} of ${seen} active (${brief(count / seen)})` : "sees nobody (a share of 0)";
+}
+
+/** Who an agent is, and what it sees. */
+function portrait(society, agent) {
+  const { first, second } = society.scene;
+  const value = ({ texts }) => texts?.[agent] ?? "drawn afresh at each update";
+  const role = society.recruited[agent] ? "a recruit" : society.roles?.[agent] ? "an anticonformist" : "";
+  const state = [society.active[agent] ? "active" : "inactive", role].filter(Boolean).join(", ");
+  const other = second ? `, and its anti-threshold is ${value(second)}` : "";
+  return `${nameOf(society, agent)} (${state}) ${sight(society, agent)}. Its threshold is ${value(first)}${other}.`;
+}
+
+/** Update one agent, and tell what happened and why. */
+function toldUpdate(society, agent) {
+  const name = nameOf(society, agent), saw = sight(society, agent);
+  const count = society.inSight(agent), was = society.active[agent];
+  society.update(agent);
+  if (society.recruited[agent]) return `${name} is picked. It is a recruit, so it stays active.`;
+  const defies = society.defied[agent], now = society.active[agent], convinced = now !== defies;
+  const { texts, reach, exceed } = society.thresholds(defies);
+  const kind = defies && society.scene.second ? "anti-threshold" : "threshold";
+  const threshold = texts ? `its ${kind} of ${texts[agent]}` : `its freshly drawn ${kind}`;
+  const ties = texts && count >= reach[agent] && count < exceed[agent];
+  const verb = ties ? "exactly meets" : convinced ? "reaches" : "is below";
+  const toss = ties && society.scene.tieChance % 1 ? "by the toss of a coin " : "";
+  const why = society.roles ? "As always, it" : "This time it";
+  return `${name} is picked, and ${saw}. That ${verb} ${threshold}: ${toss}it is ${convinced ? "" : "not "}convinced. ` +
+    `${why} ${defies ? "anticonforms" : "conforms"}, so it ${now === was ? "stays" : "becomes"} ${now ? "" : "in"}active.`;
+}
+
+/** One society with its drawing and its controls. `clock` runs it, and asks it to draw. */
+class Panel {
+  constructor(root, box, scene, clock) {
+    box.innerHTML = PANEL;
+    Object.assign(this, { root, box, scene, clock, society: new Society(scene), speed: scene.speed, owed: 0 });
+    this.isPuzzle = scene.goal !== undefined;
+    box.className = scene.cells ? "" : "pg-drawn";
+    const on = { point: (agent) => this.point(agent), choose: (agent) => this.choose(agent) };
+    this.agents = new (scene.cells ? Crowd : Drawing)(this.part("stage"), this.society, on);
+    this.history = new History(this.part("plots"), this.society);
+    if (!this.isPuzzle && !scene.singleUpdates) this.plane = new Plane(this.part("plots"), this.society);
+    this.explainLooks();
+    this.wireP();
+    this.wirePush();
+    this.wireButtons();
+    this.restart([]);
+  }
+
+  part(name) {
+    return this.box.querySelector(`.pg-${name}`);
+  }
+
+  explainLooks() {
+    const { cells, roles, singleUpdates } = this.scene;
+    const looks = [["active", "active"], ["inactive", "inactive"]];
+    if (roles) looks.push(["anticonformist pg-defied", "anticonformist"]);
+    else if (!this.isPuzzle || this.scene.p) looks.push(["defied", "last act was anticonformity"]);
+    if (!cells) looks.push(["recruit", "recruit"]);
+    for (const [look, text] of looks) append(this.part("legend"), "span", `pg-look pg-${look}`, text);
+    this.hint = singleUpdates ? "Press “One update” to pick an agent at random and see what it does."
+      : cells ? "Point at an agent to see its threshold and what it sees."
+      : "Click an agent to make it a recruit, who stays active until it is clicked again.";
+    if (this.agents.directed) this.hint += " An arrow points at the one who sees.";
+  }
+
+  wireP() {
+    const [, input, shown] = this.part("for-p").children, { p, maxP } = this.scene;
+    // A slider would round a first p that lies between two steps, so it takes its steps when it is moved.
+    const onStep = Math.abs(p / P_STEP - Math.round(p / P_STEP)) < 1e-9;
+    Object.assign(input, { max: maxP, step: onStep ? P_STEP : "any", value: p, disabled: this.isPuzzle });
+    shown.textContent = onStep ? p.toFixed(3) : brief(p);
+    input.oninput = () => {
+      input.step = P_STEP;
+      this.society.setP(input.valueAsNumber);
+      shown.textContent = this.society.p.toFixed(3);
+      this.changed();
+    };
+  }
+
+  wirePush() {
+    const row = this.part("for-push"), [button, input, shown] = row.children;
+    if (this.scene.audience || !this.plane) return row.remove();
+    button.setAttribute("aria-label", "Push");
+    button.textContent = "Push";
+    const show = () => (shown.textContent = `to c = ${input.valueAsNumber.toFixed(3)}`);
+    const aim = (target) => {
+      this.target = target;
+      this.clock.redraw();
+    };
+    show();
+    input.oninput = () => show() && aim(input.valueAsNumber);
+    row.onpointerenter = () => aim(input.valueAsNumber);
+    row.onpointerleave = input.onblur = () => aim();
+    button.onclick = () => {
+      this.society.push(Math.round(input.valueAsNumber * this.scene.n));
+      this.changed();
+    };
+  }
+
+  wireButtons() {
+    const { society, clock } = this, menu = this.box.querySelector("select");
+    for (const speed of [...new Set([...SPEEDS, this.speed])].sort((a, b) => a - b)) {
+      menu.add(new Option(speed, speed, false, speed === this.speed));
+    }
+    menu.onchange = () => {
+      this.speed = Number(menu.value);
+      clock.redraw();
+    };
+    this.part("play").onclick = () => clock.play(!clock.playing);
+    this.part("reset").onclick = () => this.restart([]);
+    this.part("step").onclick = () => {
+      clock.play(false);
+      this.advance(society.n);
+    };
+    this.part("one").onclick = () => {
+      clock.play(false);
+      const agent = society.pick();
+      this.tell(toldUpdate(society, agent), agent);
+      this.changed();
+    };
+    if (!this.scene.singleUpdates) {
+      this.part("one").remove();
+      this.part("play").classList.add("pg-main");
+    }
+  }
+
+  restart(recruits) {
+    this.society.restart(recruits);
+    this.solved = false;
+    for (const plot of [this.history, this.plane]) if (plot) plot.points = [];
+    this.tell();
+    this.changed();
+  }
+
+  advance(updates) {
+    this.society.advance(updates);
+    if (this.subject !== undefined) this.tell();
+    this.changed();
+  }
+
+  /** Let `seconds` pass. What is less than a whole update is carried over. */
+  run(seconds) {
+    this.owed += seconds * this.speed * this.scene.n;
+    if (this.owed >= 1) this.advance(Math.floor(this.owed));
+    this.owed %= 1;
+  }
+
+  choose(agent) {
+    const { society } = this, { recruits } = society, most = this.scene.maxRecruits;
+    this.tell();
+    if (society.recruited[agent]) society.recruited[agent] = 0;
+    else if (recruits.length === most) {
+      this.pointed = undefined;
+      this.tell(`You have only ${most} recruit${most > 1 ? "s" : ""}. Click one with a star to let it go.`);
+      return this.describe();
+    } else society.recruit(agent);
+    if (this.isPuzzle) this.restart(society.recruits);
+    else this.changed();
+    this.agents.draw();
+  }
+
+  point(agent) {
+    this.pointed = agent;
+    this.agents.highlight(agent ?? this.subject);
+    this.describe();
+  }
+
+  /** Put a story, about a subject, in the place of the hint. */
+  tell(story, subject) {
+    Object.assign(this, { story, subject });
+    if (subject !== undefined) this.pointed = undefined;
+    this.agents.highlight(this.pointed ?? subject);
+  }
+
+  /** The state is published at once, and drawn in the next frame. */
+  changed() {
+    const { n, count, updates } = this.society;
+    Object.assign(this.root.dataset, { agents: n, active: count, mcs: Math.floor(updates / n) });
+    this.solved ||= count >= this.scene.goal;
+    this.root.toggleAttribute("data-solved", this.solved);
+    this.history.record();
+    this.plane?.record();
+    this.clock.redraw();
+  }
+
+  verdict() {
+    const { society } = this, { n, goal, maxRecruits } = this.scene, used = society.recruits.length;
+    const aim = goal === n ? `all ${n}` : `${goal} of the ${n}`, recruits = `${used} recruit${used === 1 ? "" : "s"}`;
+    if (this.solved) return `Solved! You reached ${aim} agents with ${recruits}.`;
+    const spent = maxRecruits ? `Recruits: ${used} of ${maxRecruits}.` : `Recruits: ${used}.`;
+    const outlook = !used ? "" : society.settled ? `The cascade has stopped at ${society.count}.`
+      : this.clock.playing ? "" : "Press Play to see what follows.";
+    return `Goal: make ${aim} agents active. ${spent} ${outlook}`;
+  }
+
+  describe() {
+    const { society, pointed, clock } = this, words = this.part("words");
+    words.setAttribute("aria-live", clock.playing ? "off" : "polite");
+    write(words, pointed === undefined ? (this.story ?? this.hint) : portrait(society, pointed));
+    words.classList.toggle("pg-told", pointed !== undefined || this.story !== undefined);
+    write(this.part("tally"), `${society.count.toLocaleString("en")} of ${society.n.toLocaleString("en")} active`);
+    if (this.isPuzzle) write(this.part("puzzle"), this.verdict());
+  }
+
+  draw(afresh) {
+    this.agents.draw(afresh);
+    this.history.draw(this.speed);
+    this.plane?.draw(this.target);
+    if (!this.scene.cells) this.box.classList.toggle("pg-recruiting", this.society.recruited.includes(1));
+    this.describe();
+  }
+}
+
+/** Asks for frames only while there is something to show, so that a playground out of view, or out of the page, rests. */
+class Clock {
+  constructor(root) {
+    const restyle = () => this.redraw(true), theme = new MutationObserver(restyle);
+    new ResizeObserver(restyle).observe(root);
+    new IntersectionObserver((entries) => {
+      this.inView = entries.at(-1).isIntersecting;
+      this.last = undefined;
+      theme.disconnect(); // or the page would keep a removed playground alive
+      if (!this.inView) return;
+      for (const node of [document.documentElement, document.body]) theme.observe(node, { attributes: true });
+      restyle();
+    }).observe(root);
+  }
+
+  play(playing) {
+    this.playing = playing;
+    this.last = undefined;
+    write(this.panel.part("play"), playing ? "Pause" : "Play");
+    this.redraw();
+  }
+
+  redraw(afresh) {
+    this.afresh ||= afresh;
+    if (this.inView) this.request ??= requestAnimationFrame((now) => this.frame(now));
+  }
+
+  frame(now) {
+    // After a long gap, as in a hidden tab, the society goes on from where it was.
+    if (this.playing && this.inView) this.panel.run(Math.min(now - (this.last ?? now), 100) / 1000);
+    this.panel.draw(this.afresh);
+    Object.assign(this, { last: now, afresh: false, request: undefined });
+    if (this.playing) this.redraw();
+  }
+}
+
+function start(root) {
+  const scenes = JSON.parse(root.querySelector("script[type='application/json']").textContent);
+  const live = append(root, "div", "pg-live"), head = append(live, "div", "pg-head"), box = append(live, "div");
+  const title = append(head, "b"), clock = new Clock(root);
+  const choices = scenes.filter((scene) => "choice" in scene).map((scene) => {
+    const button = append(head, "button", "", scene.choice);
+    button.type = "button";
+    button.onclick = () => show(scene, clock.playing);
+    return button;
+  });
+
+  function show(scene, playing) {
+    title.textContent = scene.title ?? "";
+    head.hidden = !scene.title && !choices.length;
+    choices.forEach((button, i) => button.setAttribute("aria-current", scenes[i] === scene));
+    clock.panel = new Panel(root, box, scene, clock);
+    clock.play(playing && !scene.singleUpdates);
+    clock.panel.draw();
+  }
+
+  root.dataset.ready = "";
+  show(scenes[0], "autoplay" in root.dataset && !matchMedia("(prefers-reduced-motion: reduce)").matches);
+}
+
+// Not every notebook tells a script where it stands, so it starts whichever playground is waiting.
+document.querySelectorAll("[data-playground]:not([data-ready])").forEach(start);

@@ -1,0 +1,247 @@
+"""The playground as HTML, which is the same in the book, in Jupyter and in a saved file."""
+
+import base64
+import io
+import json
+import os
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from tamlib import _checks
+from tamlib._checks import Floats
+from tamlib.explorers._playground import scene
+from tamlib.figures.networks import MOST_IN_A_RING, MOST_LAID_OUT, draw_network
+from tamlib.model import Model, as_model
+from tamlib.rule import cutoffs
+from tamlib.simulation import simulate
+from tamlib.societies import Network, Society, as_society
+
+MOST_IN_A_CROWD = 10_000
+_SCRIPTS = "society.js", "agents.js", "plots.js", "controls.js"
+
+_FILE = """<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<title>{title}</title>
+<link rel="icon" href="data:,">
+<script>
+if (matchMedia("(prefers-color-scheme: dark)").matches) document.documentElement.dataset.theme = "dark";
+</script>
+<main style="max-width:62rem;margin:auto;font-family:system-ui,sans-serif">
+<h1 style="font-size:1.3rem">The threshold model with anticonformity</h1>
+<p>An agent becomes active if the share of active agents that it sees reaches its threshold, and inactive if
+not. With probability p it does the opposite. One Monte Carlo step (MCS) has as many updates as there are
+agents. Press Play.</p>
+{playground}
+</main>
+</html>
+"""
+
+
+class Playground:
+    """A society that runs in the page. `playground` and `playgrounds` make one.
+
+    Make it the last line of a notebook cell to show it.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> from tamlib import explorers
+    >>> explorers.playground(tam.Model(0.1, 0.5), 100)
+    <Playground: 100 agents>
+    """
+
+    def __init__(self, scenes: list[scene.Scene], still: bytes) -> None:
+        self._scenes, self._still = scenes, still
+
+    def __repr__(self) -> str:
+        return f"<Playground: {self._summary}>"
+
+    @property
+    def _summary(self) -> str:
+        return self._scenes[0].get("title") or f"{self._scenes[0]['n']:,} agents"
+
+    def _html(self, *, autoplay: bool) -> str:
+        first, folder = self._scenes[0], files(__package__)
+        n, active = first["n"], first["active"].sum()
+        data = json.dumps(self._scenes, default=lambda array: array.tolist(), separators=(",", ":"))
+        data = data.replace("<", "\\u003c")  # so that no label can end the script element
+        code = "\n".join(folder.joinpath(name).read_text("utf-8") for name in _SCRIPTS)
+        caption = escape(
+            f"{self._summary}. At the start, {active:,} of {n:,} are active; p = {first['p']:g}."
+        )
+        return (
+            # JupyterLab would take the arrow keys for itself, and MathJax the labels that hold a dollar sign.
+            f'<div class="tam-playground mathjax_ignore tex2jax_ignore" data-lm-suppress-shortcuts="true" '
+            f'data-playground data-agents="{n}" data-active="{active}" data-mcs="0"'
+            f"{' data-autoplay' * autoplay}>"
+            f"<style>{folder.joinpath('playground.css').read_text('utf-8')}</style>"
+            f'<div class="pg-still"><img alt="A still picture of the society" width="480" '
+            f'src="data:image/png;base64,{base64.b64encode(self._still).decode()}">'
+            f'<div>{caption} <span class="pg-excuse">It takes scripts to run the society.</span></div></div>'
+            f'<script type="application/json">{data}</script>'
+            f'<script>(() => {{"use strict";\n{code}}})();</script></div>'
+        )
+
+    def _repr_html_(self) -> str:
+        return self._html(autoplay=True)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one HTML file that needs nothing else. It starts paused, in the society's first state.
+
+        Examples
+        --------
+        >>> import tamlib as tam
+        >>> from tamlib import explorers
+        >>> from tempfile import TemporaryDirectory
+        >>> with TemporaryDirectory() as folder:
+        ...     explorers.playground(tam.Model(0.1, 0.5), 100).save(f"{folder}/society.html")
+        """
+        if not isinstance(path, str | os.PathLike):
+            raise TypeError(_checks.complaint("path", 'a file name, such as "society.html"', path))
+        page = _FILE.format(title=escape(self._summary), playground=self._html(autoplay=False))
+        Path(path).expanduser().write_bytes(page.encode("utf-8", "xmlcharrefreplace"))
+
+
+def playground(
+    model: Model,
+    society: Any,
+    *,
+    c0: float = 0.0,
+    seed: int | None = None,
+    active: Iterable[Hashable] | None = None,
+    title: str | None = None,
+    positions: Any = None,
+    speed: float | None = None,
+    max_p: float = 1.0,
+    single_updates: bool = False,
+    goal: float | None = None,
+    max_recruits: int | None = None,
+) -> Playground:
+    """A society that runs in the browser, with no kernel, and that the reader can push.
+
+    Moving p changes the society that is running. Permanent roles follow p as they do in
+    ``simulate(resume=...)``: as few agents as possible change theirs. In a crowd, Push makes a chosen share
+    active at once. A click makes a drawn agent a recruit, who stays active until it is clicked again.
+    Reset brings back the first state, and leaves p where it is.
+
+    A crowd's trail is drawn over the mean field's branches, unless its roles are named. For those branches
+    alone, thresholds with more than 50 distinct values are smoothed into a histogram.
+
+    Parameters
+    ----------
+    model
+        Any model that `simulate` takes.
+    society
+        A crowd of up to 10,000 agents, or a network of up to 500. The agents of a network, and of a crowd
+        of up to 20, are drawn one by one.
+    c0, active, seed
+        As in `simulate`, whose first run has the same thresholds, roles and first state. The updates
+        follow from the seed too, but are not those of `simulate`.
+    title
+        A heading.
+    positions
+        Each drawn agent's (x, y), as in `figures.draw_network`.
+    speed
+        The MCS a second at first, up to 1000. By default 2 for drawn agents, and 10 otherwise.
+    max_p
+        The upper end of the slider for p.
+    single_updates
+        Start paused, with a button that makes one update and tells what happened and why.
+    goal
+        Makes a puzzle: the share of agents, recruits included, to make active. Then p stays as it is, and
+        each change of recruits begins again from the first state.
+    max_recruits
+        The most recruits at one time.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> import networkx as nx
+    >>> from tamlib import explorers
+    >>> explorers.playground(tam.Model(0.05, tam.Beta(5, 8)), 1000, seed=1)
+    <Playground: 1,000 agents>
+    >>> club = nx.karate_club_graph()
+    >>> explorers.playground(tam.Model(0, 0.3), club, goal=1, max_recruits=2, title="Tip the club")
+    <Playground: Tip the club>
+    """
+    model, society = as_model(model), as_society(society)
+    _check_fit(society, positions=positions, goal=goal, max_recruits=max_recruits)
+    if speed is None:
+        speed = 2 if scene.is_drawn(society) else 10
+    options: scene.Scene = {
+        "title": None if title is None else str(title),
+        "speed": _checks.number("speed", speed, 0.01, 1000),
+        "maxP": _checks.number("max_p", max_p, max(model.p, 1 / scene.P_STEPS), 1),
+        "singleUpdates": _checks.flag("single_updates", single_updates),
+    }
+    if goal is not None:
+        options["goal"] = cutoffs(_checks.share("goal", goal), society.n)[0]
+    if max_recruits is not None:
+        options["maxRecruits"] = _checks.whole("max_recruits", max_recruits, 1)
+
+    start: dict[str, Any] = {"c0": c0} if _checks.share("c0", c0) else {}
+    run = simulate(model, society, 0, active=active, seed=seed, keep_agents=True, **start).isel(run=0)
+    places = scene.places(society, positions, run)
+    if goal is None and not single_updates:
+        options |= scene.mean_field(model, society)
+    whole = scene.rule(model, society, run) | scene.stage(society, places) | options
+    return Playground([whole], _still(society, places, whole["active"]))
+
+
+def playgrounds(choices: Mapping[str, Playground]) -> Playground:
+    """One playground with a button for each of several societies, which begins afresh when it is chosen.
+
+    Parameters
+    ----------
+    choices
+        Each button's name, with its `playground`. The first is shown at first.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> from tamlib import explorers
+    >>> model = tam.Model(0.2, 0.5)
+    >>> explorers.playgrounds({f"{n} agents": explorers.playground(model, n) for n in (25, 250)})
+    <Playground: 25 agents>
+    """
+    parts = list(choices.values()) if isinstance(choices, Mapping) else []
+    if not parts or not all(isinstance(part, Playground) and len(part._scenes) == 1 for part in parts):
+        raise TypeError(_checks.complaint("choices", "a dict of names and results of playground()", choices))
+    scenes = [part._scenes[0] | {"choice": str(name)} for name, part in choices.items()]
+    return Playground(scenes, parts[0]._still)
+
+
+def _check_fit(society: Society, **for_drawn_agents: Any) -> None:
+    kind, most = ("network", MOST_LAID_OUT) if isinstance(society, Network) else ("crowd", MOST_IN_A_CROWD)
+    if society.n > most:
+        raise ValueError(
+            f"society must have at most {most:,} agents for a playground of a {kind}, got {society.n:,}. "
+            "Use simulate for a larger one"
+        )
+    for name, value in for_drawn_agents.items():
+        if value is not None and not scene.is_drawn(society):
+            raise ValueError(
+                f"{name} needs agents that are drawn one by one: a network, or a crowd of at most "
+                f"{MOST_IN_A_RING}. Got a crowd of {society.n:,}"
+            )
+
+
+def _still(society: Society, places: Floats, states: Any) -> bytes:
+    figure, png = Figure((4.8, 3.6)), io.BytesIO()
+    active = [society.labels[i] for i in np.flatnonzero(states)]
+    labels = None if scene.is_drawn(society) else False
+    draw_network(figure.add_axes((0, 0, 1, 1)), society, active=active, positions=places, labels=labels)
+    with warnings.catch_warnings():  # the browser has the letters that matplotlib's font lacks
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure.savefig(png, format="png", dpi=150, facecolor="white")
+    return png.getvalue()

@@ -1,0 +1,217 @@
+"""Societies as pictures: where each agent stands, and who sees whom."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib import colormaps, patheffects
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.colors import Normalize, to_rgba_array
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial import KDTree
+
+from tamlib import _checks
+from tamlib._checks import Floats
+from tamlib.figures.style import COLORS
+from tamlib.societies import Network, Society, as_society
+
+#: The width and the height that a layout fills.
+FRAME = np.array([4.0, 3.0])
+MOST_LAID_OUT = 500
+MOST_IN_A_RING = 20
+MOST_NAMED = 40
+_INACTIVE = "#dde3e9"
+
+
+def rows_of_crowd(n: int) -> int:
+    """How many agents stand in each column of a crowd."""
+    return round(math.sqrt(n * FRAME[1] / FRAME[0]))
+
+
+def layout(society: Society, positions: Any = None) -> Floats:
+    """Each agent's x and y: as given, or else in a ring, in columns, or near those to whom it is linked."""
+    n, agents = society.n, np.arange(society.n)
+    if positions is not None:
+        places = _checks.numbers("positions", _in_order(positions, society, "positions"), -math.inf)
+        if places.shape != (n, 2):
+            raise ValueError(_checks.complaint("positions", "a pair (x, y) for each agent", positions))
+        return places
+    if isinstance(society, Network):
+        return _spread(_by_distance(society))
+    if n <= MOST_IN_A_RING:
+        return np.column_stack([np.sin(2 * np.pi * agents / n), np.cos(2 * np.pi * agents / n)])
+    return np.column_stack(np.divmod(agents, rows_of_crowd(n))).astype(float)
+
+
+def _by_distance(network: Network) -> Floats:
+    """Kamada and Kawai's layout, with its long side level. Separate parts stand just out of reach."""
+    if network.n > MOST_LAID_OUT:
+        raise ValueError(
+            f"society must have at most {MOST_LAID_OUT} agents to be laid out, got {network.n:,}. "
+            "Draw a part of it, or give positions"
+        )
+    steps = shortest_path(network.audience, directed=False, unweighted=True)
+    steps[np.isinf(steps)] = steps[np.isfinite(steps)].max() + 1
+    # The search starts from classical scaling, shaken so that agents with the same neighbours can part.
+    centred = steps**2 - (steps**2).mean(axis=0)
+    start = np.random.default_rng(0).normal(0, 0.05, (network.n, 2))
+    spreads, directions = np.linalg.eigh(centred.mean(axis=1, keepdims=True) - centred)
+    start += (directions * np.sqrt(np.abs(spreads) / 2))[:, [-1, -2 % network.n]]
+    distances = {i: dict(enumerate(row)) for i, row in enumerate(steps.tolist())}
+    found = nx.kamada_kawai_layout(nx.empty_graph(network.n), distances, dict(enumerate(start)))
+    places = np.array(list(found.values()))
+    return places @ np.linalg.eigh(places.T @ places)[1][:, ::-1]
+
+
+def _spread(places: Floats) -> Floats:
+    """Fill the frame, and push apart the agents who stand too close to be told apart or clicked."""
+    places, room = fitted(places), 2.4 / math.sqrt(len(places) + 8)
+    for _ in range(200):
+        first, second = KDTree(places).query_pairs(room, output_type="ndarray").T
+        apart = places[first] - places[second]
+        push = 0.3 * apart * (room / np.linalg.norm(apart, axis=1, keepdims=True).clip(1e-9) - 1)
+        np.add.at(places, np.append(first, second), np.vstack([push, -push]))
+        places = places.clip(-FRAME / 2, FRAME / 2)
+    return places
+
+
+def _unit(places: Floats) -> float:
+    """The length that becomes 1 when these places are fitted to the frame."""
+    return float((np.ptp(places, axis=0) / FRAME).max()) or 1.0
+
+
+def fitted(places: Floats) -> Floats:
+    """The same shape around the origin, as large as the frame allows."""
+    return (places - (places.min(axis=0) + places.max(axis=0)) / 2) / _unit(places)
+
+
+def diameter(places: Floats) -> float:
+    """The size of an agent: smaller among many, and so small that the nearest two keep a gap."""
+    usual = _unit(places) * min(0.5, 1.6 / math.sqrt(len(places)))
+    nearest = KDTree(places).query(places, k=2)[0][:, 1].min()
+    return float(np.clip(0.8 * nearest, usual / 3, usual))
+
+
+def _in_order(given: Any, society: Society, name: str) -> list[Any]:
+    """One item for each agent, from a list in the society's order or from anything that has labels."""
+    if hasattr(given, "to_series"):
+        given = given.to_series()
+    if hasattr(given, "items"):
+        by_label = dict(given.items())
+        if missing := [label for label in society.labels if label not in by_label]:
+            raise ValueError(f"{name} must cover every agent, but lacks {len(missing)}: {missing[:5]}")
+        return [by_label[label] for label in society.labels]
+    if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != society.n:
+        allowed = f"a dict by label, or a list with one item for each of the {society.n} agents"
+        raise ValueError(_checks.complaint(name, allowed, given))
+    return list(given)
+
+
+def _draw_links(ax: Axes, network: Network, places: Floats, size: float) -> None:
+    sources, targets = network.audience.nonzero()
+    style: dict[str, Any] = {"color": COLORS["grey"], "zorder": 1}
+    if not (network.audience != network.audience.T).nnz:
+        ends = np.stack([places[sources], places[targets]], axis=1)[sources < targets]
+        ax.add_collection(LineCollection(list(ends), linewidth=0.7, alpha=0.6, **style))
+        return
+    way = places[targets] - places[sources]
+    way *= 1 - 0.55 * size / np.linalg.norm(way, axis=1, keepdims=True).clip(size)  # up to the agent's rim
+    style |= {"headwidth": 7, "headlength": 9, "headaxislength": 8, "width": size / 22, "alpha": 0.75}
+    ax.quiver(*places[sources].T, *way.T, angles="xy", scale_units="xy", scale=1, units="xy", **style)
+
+
+def draw_network(
+    ax: Axes,
+    society: Any,
+    *,
+    values: Any = None,
+    active: Iterable[Hashable] | None = None,
+    marked: Iterable[Hashable] = (),
+    labels: bool | Mapping[Any, Any] | None = None,
+    positions: Any = None,
+    label: str | None = None,
+    cmap: Any = None,
+    limits: tuple[float, float] | None = None,
+) -> dict[Hashable, tuple[float, float]]:
+    """A society's agents and links, laid out as in the playground. An arrow points at the one who sees.
+
+    Parameters
+    ----------
+    ax
+        The axes to draw on.
+    society
+        Any society. A network of more than 500 agents needs `positions`.
+    values
+        A number or a colour for each agent: a dict, Series or DataArray by label, or a list in the
+        society's order. Numbers get a colour bar, and an agent with NaN or inf is left hollow.
+    active
+        The labels of the agents to draw as active, instead of `values`.
+    marked
+        The labels of the agents who get a star, such as recruits.
+    labels
+        Whether to name the agents, as is done by default for up to 40, or a dict of texts for some of them.
+    positions
+        Each agent's (x, y), in the same forms as `values`.
+    label, cmap, limits
+        The title, the colour map, and the lowest and highest number of the colour bar.
+
+    Returns
+    -------
+    dict
+        Each agent's position, for notes of your own or for another picture.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> import networkx as nx
+    >>> from matplotlib.figure import Figure
+    >>> from tamlib.figures.networks import draw_network
+    >>> club = nx.karate_club_graph()
+    >>> places = draw_network(Figure().subplots(), club, values=dict(club.degree), label="friends")
+    >>> len(places)
+    34
+    """
+    society = as_society(society)
+    if values is not None and active is not None:
+        raise ValueError("values and active both say how to colour the agents: give only one of them")
+    places, stars = layout(society, positions), society.positions(marked, "marked")
+    size = diameter(places)
+    if values is None:
+        on = society.positions(() if active is None else active, "active")
+        values = np.where(np.isin(np.arange(society.n), on), "blue", _INACTIVE)
+    values = _in_order(values, society, "values")
+
+    dots = EllipseCollection(size, size, 0, units="xy", offsets=places, offset_transform=ax.transData)
+    dots.set(edgecolor=COLORS["grey"], linewidth=0.6 if society.n <= MOST_LAID_OUT else 0, zorder=2)
+    if all(isinstance(value, str) for value in values):
+        dots.set(facecolor=to_rgba_array([COLORS.get(value, value) for value in values]))
+    else:
+        try:
+            numbers = np.ma.masked_invalid(np.array(values, dtype=float).reshape(society.n))
+        except (TypeError, ValueError):
+            raise TypeError(_checks.complaint("values", "all numbers or all colours", values)) from None
+        scale = colormaps.get_cmap(cmap).with_extremes(bad="white")
+        dots.set(array=numbers, cmap=scale, norm=Normalize(*limits or (None, None)))
+        ax.figure.colorbar(dots, ax=ax, label=label, shrink=0.75, fraction=0.05, pad=0.02)
+    ax.add_collection(dots)
+    if isinstance(society, Network):
+        _draw_links(ax, society, places, size)
+    badges = places[stars] + 0.42 * size
+    ax.scatter(*badges.T, 110, COLORS["orange"], marker="*", edgecolor="white", linewidth=0.5, zorder=4)
+
+    if not isinstance(labels, Mapping):
+        named = society.n <= MOST_NAMED if labels is None else _checks.flag("labels", labels)
+        labels = {name: name for name in society.labels if named}
+    halo = [patheffects.withStroke(linewidth=2, foreground="white")]
+    for (x, y), text in zip(places[society.positions(labels, "labels")], labels.values(), strict=True):
+        ax.text(x, y - 0.6 * size, str(text), ha="center", va="top", size=7.5, parse_math=False).set(
+            path_effects=halo, in_layout=False
+        )
+    margin = size / 2 + 0.2 * _unit(places)
+    (left, bottom), (right, top) = places.min(axis=0) - margin, places.max(axis=0) + margin
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    ax.set_axis_off()
+    return {name: (x, y) for name, (x, y) in zip(society.labels, places.tolist(), strict=True)}
