@@ -1,5 +1,5 @@
 // Brings the explorers of a page to life. It holds no physics: it looks up curves that tamlib computed
-// while the book was built (see tamlib/explorers/_grid.py), and draws them as SVG.
+// while the book was built (see tamlib/explorers/_grid.py), and draws them as _picture.py does.
 (() => {
   "use strict";
 
@@ -37,8 +37,8 @@
     return points.map((point, i) => (point ? (strokes[style] ?? line)(point, i) : "")).join("");
   }
 
-  function drawCurve(parent, { style, color, width }, points, box) {
-    const group = add(parent, "g", { class: `tam-curve tam-${style}`, style: `color:var(--tam-${color})` });
+  function drawCurve(parent, { style, ink, width }, points, box) {
+    const group = add(parent, "g", { class: `tam-${style}`, style: ink });
     const d = outline(style, points, box);
     const shown = points.filter(Boolean);
     if (style === "area" && shown.length) {
@@ -96,7 +96,7 @@
       this.clock = this.playButton?.parentElement.querySelector("input");
       for (const canvas of this.canvases) {
         const still = canvas.querySelector("img");
-        add(canvas, "svg", { role: "img", "aria-label": still.alt });
+        add(canvas, "svg", { class: "tam-picture", role: "img", "aria-label": still.alt });
         still.remove();
       }
       this.readAddress();

@@ -3,9 +3,9 @@
 Each function here returns one of the book's explorers. `Explorer` shows how to declare your own.
 """
 
-from tamlib.explorers._chains import chain_beta, chain_one_threshold, lifetimes
-from tamlib.explorers._mean_field import anti_threshold, beta_thresholds, network, one_threshold
-from tamlib.explorers._runs import permanent_roles, society
+from tamlib.explorers._gallery.chains import chain_beta, chain_one_threshold, lifetimes
+from tamlib.explorers._gallery.mean_field import anti_threshold, beta_thresholds, network, one_threshold
+from tamlib.explorers._gallery.runs import permanent_roles, society
 from tamlib.explorers.explorer import Explorer
 from tamlib.explorers.parts import Axis, Curve, Panel, Slider
 

@@ -9,15 +9,15 @@ import base64
 import gzip
 import json
 import math
-from collections.abc import Callable, Iterable
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from tamlib._checks import Floats
-from tamlib.explorers.explorer import Explorer
-from tamlib.explorers.parts import Curve, Panel, Values
+from tamlib.explorers._declaration import Declaration, Table, curve_tables
+from tamlib.explorers._picture import ink
+from tamlib.explorers.parts import Curve, Panel
 
 
 def pack(array: Floats) -> list[int | None]:
@@ -35,34 +35,16 @@ def pack(array: Floats) -> list[int | None]:
     return [decimals, *entries.tolist()]
 
 
-class _Table:
-    """Remembers `compute` for each combination of the sliders among `names`."""
-
-    def __init__(self, explorer: Explorer, names: Iterable[str], compute: Callable[[Values], Any]) -> None:
-        self.by = [i for i, slider in enumerate(explorer.sliders) if slider.name in names]
-        self._names = [explorer.sliders[i].name for i in self.by]
-        self._compute = compute
-        self.entries: dict[tuple[Any, ...], Any] = {}
-
-    def __call__(self, values: Values) -> Any:
-        key = tuple(values[name] for name in self._names)
-        if key not in self.entries:
-            self.entries[key] = self._compute(values)
-        return self.entries[key]
+def _scales_table(panel: Panel, curves: list[Table]) -> Table:
+    fitted = panel.x.limits is None or panel.y.limits is None
+    names = {name for curve in curves if fitted for name in curve.names}
+    return Table(names, lambda values: panel._scales([curve(values) for curve in curves]))
 
 
-def tabulate(explorer: Explorer) -> dict[str, Any]:
-    def curve_table(panel: Panel, curve: Curve) -> _Table:
-        return _Table(explorer, curve._formula.names, lambda values: panel._placed(curve, values))
-
-    def scales_table(panel: Panel, curves: list[_Table]) -> _Table:
-        fitted = panel.x.limits is None or panel.y.limits is None
-        names = {name for curve in panel.curves if fitted for name in curve._formula.names}
-        return _Table(explorer, names, lambda values: panel._scales([curve(values) for curve in curves]))
-
-    curves = [[curve_table(panel, curve) for curve in panel.curves] for panel in explorer.panels]
-    scales = list(map(scales_table, explorer.panels, curves))
-    status = _Table(explorer, explorer._status.names, lambda values: str(explorer._status(values)))
+def tabulate(explorer: Declaration) -> dict[str, Any]:
+    curves = list(map(curve_tables, explorer.panels))
+    scales = list(map(_scales_table, explorer.panels, curves))
+    status = Table(explorer._status.names, lambda values: str(explorer._status(values)))
     # One position at a time, so that functions which share a cached result find it still there.
     tables = [*(table for row in curves for table in row), *scales, status]
     for position in product(*(slider.values for slider in explorer.sliders)):
@@ -84,12 +66,14 @@ def tabulate(explorer: Explorer) -> dict[str, Any]:
             pool.append(pack(item) if is_array else item)
         return index
 
-    def stored(table: _Table, part: int | None = None) -> dict[str, Any]:
-        entries = table.entries.values()
-        return {"by": table.by, "at": [pooled(entry if part is None else entry[part]) for entry in entries]}
+    def stored(table: Table, part: int | None = None) -> dict[str, Any]:
+        return {
+            "by": [i for i, slider in enumerate(explorer.sliders) if slider.name in table.names],
+            "at": [pooled(entry if part is None else entry[part]) for entry in table.entries.values()],
+        }
 
-    def stored_curve(curve: Curve, table: _Table) -> dict[str, Any]:
-        look = {"color": curve.color, "style": curve.style, "width": curve._width}
+    def stored_curve(curve: Curve, table: Table) -> dict[str, Any]:
+        look = {"ink": ink(curve), "style": curve.style, "width": curve._width}
         return {**look, "x": stored(table, 0), "y": stored(table, 1)}
 
     panels = [

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
 from tamlib._checks import Floats
 
@@ -20,6 +21,9 @@ class Scale(NamedTuple):
     high: float
     ticks: tuple[float, ...]
     labels: tuple[str, ...]
+
+    def pixels(self, places: ArrayLike, first: float, last: float) -> Floats:
+        return first + np.subtract(places, self.low) / (self.high - self.low) * (last - first)
 
 
 def power_of_ten(exponent: int) -> str:

@@ -6,9 +6,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from tamlib.explorers import _page
-from tamlib.explorers._canvas import Canvas, panel_width
-from tamlib.explorers.explorer import Explorer
+from tamlib.explorers._declaration import Declaration, curve_tables
+from tamlib.explorers._page import legend
+from tamlib.explorers._picture import STYLE, panel_width, picture
 from tamlib.explorers.parts import Slider, Values
 
 _WRAP = {"flex_flow": "row wrap"}
@@ -17,11 +17,11 @@ _WRAP = {"flex_flow": "row wrap"}
 class Live:
     """The widgets of one view of an explorer, in `box`."""
 
-    def __init__(self, explorer: Explorer) -> None:
+    def __init__(self, explorer: Declaration) -> None:
         self._explorer, self._jumping = explorer, False
-        width = panel_width(len(explorer.panels))
-        self._canvases = [Canvas(panel, width) for panel in explorer.panels]
-        self._images = [widgets.Image(format="png", layout={"width": "100%"}) for _ in explorer.panels]
+        self._width = panel_width(len(explorer.panels))
+        self._curves = [curve_tables(panel, size=16) for panel in explorer.panels]
+        self._images = [widgets.Image(format="svg+xml", layout={"width": "100%"}) for _ in explorer.panels]
         self._status = widgets.HTML()
         self._sliders: dict[str, Any] = {}
         rows = [self._row(slider) for slider in explorer.sliders]
@@ -32,12 +32,12 @@ class Live:
             button.on_click(partial(self._jump, values))
         panels = [
             widgets.VBox(
-                [widgets.HTML(escape(panel.title)), image, widgets.HTML(_page.legend(panel))],
-                layout={"width": f"{width}px", "max_width": "100%"},
+                [widgets.HTML(escape(panel.title)), image, widgets.HTML(legend(panel))],
+                layout={"width": f"{self._width}px", "max_width": "100%"},
             )
             for panel, image in zip(explorer.panels, self._images, strict=True)
         ]
-        title = widgets.HTML(f"<b>{escape(explorer.title)}</b>")
+        title = widgets.HTML(f"{STYLE}<b>{escape(explorer.title)}</b>")
         presets, plots = widgets.HBox(buttons, layout=_WRAP), widgets.HBox(panels, layout=_WRAP)
         self.box = widgets.VBox([title, presets, *rows, plots, self._status])
 
@@ -63,8 +63,8 @@ class Live:
 
     def _draw(self) -> None:
         values = {name: slider.value for name, slider in self._sliders.items()}
-        for canvas, image in zip(self._canvases, self._images, strict=True):
-            image.value = canvas.png(values)
+        for panel, curves, image in zip(self._explorer.panels, self._curves, self._images, strict=True):
+            image.value = picture(panel, [curve(values) for curve in curves], self._width)
         self._status.value = escape(self._explorer.status(**values))
 
     def _follow(self, _change: Any = None) -> None:

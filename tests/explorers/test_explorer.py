@@ -3,7 +3,9 @@
 import base64
 import gzip
 import json
+import re
 from itertools import product
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -32,6 +34,15 @@ def unpack(packed):
 
 def grid_in(html):
     return json.loads(gzip.decompress(base64.b64decode(BeautifulSoup(html, "html.parser").script.text)))
+
+
+def read_off(picture):
+    """The points of the first curve, by the numbers on the axes."""
+    svg = ElementTree.fromstring(picture)
+    path = svg.find(".//*[@class='tam-stroke']").get("d")
+    pixels = np.array(re.findall(r"[ML]([^,]+),([^MLVh]+)", path), float).T
+    ticks = [[(t.get(axis), t.text) for t in svg.findall(f"*[@class='tam-{axis}-tick']")] for axis in "xy"]
+    return [np.polyval(np.polyfit(*np.array(t, float).T, 1), p) for t, p in zip(ticks, pixels, strict=True)]
 
 
 def shown(explorer, monkeypatch):
@@ -151,7 +162,7 @@ def test_widgets_follow_their_own_sliders_only():
     moved, other = Live(explorer), Live(explorer)
     before = moved.pictures
     moved._sliders["a"].value = 3
-    np.testing.assert_allclose(moved._canvases[0].lines[0].get_ydata(), 3 * X)
+    np.testing.assert_allclose(read_off(moved.pictures[0]), [X, 3 * X], atol=0.005)
     assert (moved._status.value, other._status.value) == ("3, 0.0", "2, 0.0")
     assert moved.pictures != before == other.pictures
     moved._sliders["a"].value = 2

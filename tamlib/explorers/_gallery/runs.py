@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tamlib._checks import Floats
-from tamlib.explorers._common import SHARE, TIME_LABEL, p_slider, steps
+from tamlib.explorers._gallery.common import SHARE, TIME_LABEL, p_slider, steps
 from tamlib.explorers.explorer import Explorer
 from tamlib.explorers.parts import Axis, Curve, Panel, Points, Slider
 from tamlib.model import Model

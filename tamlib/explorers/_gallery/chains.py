@@ -8,8 +8,8 @@ import numpy as np
 from scipy import signal
 
 from tamlib._checks import Floats
-from tamlib.explorers import _common
-from tamlib.explorers._common import CURRENT_P, P_LABEL, ModelOf, p_slider, steps, then
+from tamlib.explorers._gallery import common
+from tamlib.explorers._gallery.common import CURRENT_P, P_LABEL, ModelOf, p_slider, steps, then
 from tamlib.explorers._scales import power_of_ten
 from tamlib.explorers.explorer import Explorer
 from tamlib.explorers.parts import Axis, Curve, Panel, Points, Slider, Values
@@ -50,7 +50,7 @@ def _stationary(model: Model, n: int) -> tuple[Floats, bool]:
 def _describe_law(log_law: Floats, is_unique: bool) -> str:
     heights = np.pad(log_law.round(9), 1, constant_values=-np.inf)
     peaks = signal.find_peaks(heights)[0] - 1
-    text = f"{_common.counted(peaks.size, 'peak')}, at k = {_common.listed(list(map(str, peaks)))}"
+    text = f"{common.counted(peaks.size, 'peak')}, at k = {common.listed(list(map(str, peaks)))}"
     if peaks.size == 2:
         gap = log_law[peaks[1]] - log_law[peaks[0]]
         higher = (
@@ -74,7 +74,7 @@ def _chain_explorer(
         return _over_shares(np.exp(np.maximum(law[0], -75)))  # a floor below the plot stores well
 
     bars = Curve(then(law_of, lambda law: _over_shares(np.exp(law[0]))), "exact chain", "blue", "bars")
-    marks = Curve(then(model_of, _common.attractors), "mean-field states", "red", "rule")
+    marks = Curve(then(model_of, common.attractors), "mean-field states", "red", "rule")
     tails = Curve(then(law_of, visible), "exact chain", "blue", "area")
     return Explorer(
         name,
@@ -99,7 +99,7 @@ def chain_one_threshold() -> Explorer:
         "chain_one_threshold",
         "A finite society with one threshold",
         [p_slider(p_values, 0.3), Slider("r", r_values, 0.5, "threshold r")],
-        _common.one_threshold_model,
+        common.one_threshold_model,
         lambda n, p, r: _stationary(Model(p, r), n),
         {
             "Two peaks": {"n": 100, "p": 0.3, "r": 0.5},
@@ -116,9 +116,9 @@ def chain_beta() -> Explorer:
     return _chain_explorer(
         "chain_beta",
         "A finite society with beta thresholds",
-        [p_slider(steps(1, 0.02), 0.1), *_common.shape_sliders([1, 2, 3, 4, 5, 8], 8, 5)],
-        _common.beta_model,
-        lambda n, p, alpha, beta: _stationary(_common.beta_model(p, alpha, beta), n),
+        [p_slider(steps(1, 0.02), 0.1), *common.shape_sliders([1, 2, 3, 4, 5, 8], 8, 5)],
+        common.beta_model,
+        lambda n, p, alpha, beta: _stationary(common.beta_model(p, alpha, beta), n),
         {
             "A hidden second peak": {"n": 100, "p": 0.1, "alpha": 8, "beta": 5},
             "One peak": {"n": 100, "p": 0.4, "alpha": 3, "beta": 1},
@@ -150,7 +150,7 @@ def lifetimes() -> Explorer:
     @lru_cache(maxsize=128)
     def log_switching_times(model: Model, n: int) -> tuple[float, float]:
         """From the upper mean-field state to the lower, and back. NaN unless there are two."""
-        counts = [round(c * n) for c in _common.attractors(model)]
+        counts = [round(c * n) for c in common.attractors(model)]
         if len(set(counts)) != 2:
             return math.nan, math.nan
         chain, (low, high) = Chain(model, n), counts
@@ -184,7 +184,7 @@ def lifetimes() -> Explorer:
             Slider("thresholds", cases),
             _size_slider([20, 50, 100]),
             p_slider(p_values, 0.3),
-            Slider("mcs", times, 3000, _common.TIME_LABEL, playable=True),
+            Slider("mcs", times, 3000, common.TIME_LABEL, playable=True),
         ],
         [
             Panel("The law, starting with everybody active", _SHARE, _PROBABILITY, laws),

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tamlib.explorers import _common
-from tamlib.explorers._common import CURRENT_P, P_LABEL, SHARE, ModelOf, p_slider, steps, then
+from tamlib.explorers._gallery import common
+from tamlib.explorers._gallery.common import CURRENT_P, P_LABEL, SHARE, ModelOf, p_slider, steps, then
 from tamlib.explorers.explorer import Explorer
 from tamlib.explorers.parts import Axis, Curve, Panel, Points, Slider
 from tamlib.model import Model
@@ -21,7 +21,7 @@ _SHARES = np.unique([*np.sin(steps(1, 1 / 80) * np.pi / 2) ** 2, 1e-6, 1 - 1e-6]
 
 def _drift_panel(model_of: ModelOf, reach: float) -> Panel:
     curve = Curve(then(model_of, lambda model: (_SHARES, drift(model, _SHARES))), "drift")
-    marks = _common.state_marks(model_of, lambda model, c: (c, 0 * c))
+    marks = common.state_marks(model_of, lambda model, c: (c, 0 * c))
     return Panel("Drift", SHARE, Axis("dc/dt", (-reach, reach)), [curve, *marks])
 
 
@@ -32,12 +32,12 @@ def _density(thresholds: Beta) -> Points:
 
 def one_threshold() -> Explorer:
     """One threshold for all: the transition probabilities, the potential and c(p). Sliders p and r."""
-    model_of = _common.one_threshold_model
+    model_of = common.one_threshold_model
 
     def rate(model: Model, direction: int) -> Points:
         r = model.thresholds  # each rate is a straight line on either side of it
         sides = [np.array([0, r - 1e-9]), np.array([r, 1])] if r else [np.array([0.0, 1])]
-        return _common.joined((c, rates(model, c)[direction]) for c in sides)
+        return common.joined((c, rates(model, c)[direction]) for c in sides)
 
     def landscape(model: Model, c: Any) -> Points:
         return c, potential(model, c)
@@ -49,7 +49,7 @@ def one_threshold() -> Explorer:
     ]
     wells = [
         Curve(then(model_of, lambda model: landscape(model, steps(1, 0.025))), "V(c)", "green"),
-        *_common.state_marks(model_of, landscape),
+        *common.state_marks(model_of, landscape),
     ]
     return Explorer(
         "one_threshold",
@@ -58,9 +58,9 @@ def one_threshold() -> Explorer:
         [
             Panel("Transition probabilities", SHARE, Axis("probability per update"), flow),
             Panel("Potential", SHARE, Axis("V", None), wells),
-            _common.diagram(model_of, lambda r: Model(0, r), jumps=True),
+            common.diagram(model_of, lambda r: Model(0, r), jumps=True),
         ],
-        status=then(model_of, _common.describe_states),
+        status=then(model_of, common.describe_states),
         presets={
             "Two wells": {"p": 0.2, "r": 0.6},
             "Upper well on the brink": {"p": 0.4, "r": 0.6},
@@ -74,7 +74,7 @@ def one_threshold() -> Explorer:
 def beta_thresholds() -> Explorer:
     """Thresholds from a beta distribution: their density, the drift and c(p). Sliders p, alpha and beta."""
     density = Curve(lambda alpha, beta: _density(Beta(alpha, beta)), "Beta(α, β)", "green", "area")
-    shapes = _common.shape_sliders([0.1, 0.2, 0.9, 1, 2, 3, 4, 5, 8, 20], 5, 8)
+    shapes = common.shape_sliders([0.1, 0.2, 0.9, 1, 2, 3, 4, 5, 8, 20], 5, 8)
     cases = {
         "Never ordered": (0.9, 0.9),
         "Pitchfork": (4, 4),
@@ -91,10 +91,10 @@ def beta_thresholds() -> Explorer:
         [p_slider(steps(1, 0.02), 0.1), *shapes],
         [
             Panel("Thresholds", Axis("threshold r"), Axis("density", (0, 6)), [density]),
-            _drift_panel(_common.beta_model, 0.4),
-            _common.diagram(_common.beta_model, lambda alpha, beta: Model(0, Beta(alpha, beta))),
+            _drift_panel(common.beta_model, 0.4),
+            common.diagram(common.beta_model, lambda alpha, beta: Model(0, Beta(alpha, beta))),
         ],
-        status=then(_common.beta_model, _common.describe_states),
+        status=then(common.beta_model, common.describe_states),
         presets={name: {"alpha": alpha, "beta": beta} for name, (alpha, beta) in cases.items()},
     )
 
@@ -127,9 +127,9 @@ def anti_threshold() -> Explorer:
         [
             Panel("Thresholds", Axis("threshold r"), Axis("density", (0, 8)), densities),
             _drift_panel(model_of, 0.1),
-            _common.diagram(model_of, lambda b: model_of(0, b), last_p=0.4),
+            common.diagram(model_of, lambda b: model_of(0, b), last_p=0.4),
         ],
-        status=lambda p, b: f"{_common.describe_states(model_of(p, b))} {transition(b)}",
+        status=lambda p, b: f"{common.describe_states(model_of(p, b))} {transition(b)}",
         presets={
             "The paper's pitchfork": {"p": 0.2, "b": 4},
             "Almost tricritical": {"p": 0.22, "b": 8},
@@ -155,7 +155,7 @@ def network() -> Explorer:
         low, high = (float(np.interp(p, *long_run(degree, r, c0))) for c0 in (0, 1))
         ends = f"The start matters: c = {low:.2f} from nobody active, and {high:.2f} from everybody."
         ends = ends if high - low > 0.02 else f"Both starts end at c = {(low + high) / 2:.2f}."
-        mean_field = _common.listed([f"{c:.2f}" for c in _common.attractors(Model(p, r))])
+        mean_field = common.listed([f"{c:.2f}" for c in common.attractors(Model(p, r))])
         return f"{ends} The mean field says {mean_field}."
 
     rule = [
@@ -164,7 +164,7 @@ def network() -> Explorer:
     ]
     outcome = [
         Curve(
-            lambda r: _common.branch_points(Model(0, r), "stable", "pinned"), "mean field", "grey", size=1.5
+            lambda r: common.branch_points(Model(0, r), "stable", "pinned"), "mean field", "grey", size=1.5
         ),
         CURRENT_P,
         Curve(lambda degree, r: long_run(degree, r, 1), "from c = 1", "red", "rings", 7.5),
