@@ -1,6 +1,7 @@
 """The book's figures: pieces that draw on matplotlib axes, and captioned frames that show them."""
 
 from tamlib.figures.frames import panels, table
+from tamlib.figures.networks import draw_network
 from tamlib.figures.plots import (
     draw_activation,
     draw_branches,
@@ -23,6 +24,7 @@ __all__ = [
     "draw_histogram",
     "draw_loop",
     "draw_mean",
+    "draw_network",
     "draw_potential",
     "draw_rates",
     "draw_runs",
