@@ -23,12 +23,13 @@ FRAME = np.array([4.0, 3.0])
 MOST_LAID_OUT = 500
 MOST_IN_A_RING = 20
 MOST_NAMED = 40
-_INACTIVE = "#dde3e9"
+INACTIVE = "#dde3e9"
 
 
-def rows_of_crowd(n: int) -> int:
-    """How many agents stand in each column of a crowd."""
-    return round(math.sqrt(n * FRAME[1] / FRAME[0]))
+def _rows(n: int) -> int:
+    """The height of a crowd's columns: about the frame's shape, with the last column as full as can be."""
+    ideal = math.sqrt(n * FRAME[1] / FRAME[0])
+    return min(range(round(1.07 * ideal), round(0.85 * ideal) - 1, -1), key=lambda rows: -n % rows)
 
 
 def layout(society: Society, positions: Any = None) -> Floats:
@@ -43,18 +44,18 @@ def layout(society: Society, positions: Any = None) -> Floats:
         return _spread(_by_distance(society))
     if n <= MOST_IN_A_RING:
         return np.column_stack([np.sin(2 * np.pi * agents / n), np.cos(2 * np.pi * agents / n)])
-    return np.column_stack(np.divmod(agents, rows_of_crowd(n))).astype(float)
+    return np.column_stack(np.divmod(agents, _rows(n))).astype(float)
 
 
 def _by_distance(network: Network) -> Floats:
-    """Kamada and Kawai's layout, with its long side level. Separate parts stand just out of reach."""
+    """Kamada and Kawai's layout, with its long side level. Separate parts count as rather far apart."""
     if network.n > MOST_LAID_OUT:
         raise ValueError(
             f"society must have at most {MOST_LAID_OUT} agents to be laid out, got {network.n:,}. "
             "Draw a part of it, or give positions"
         )
     steps = shortest_path(network.audience, directed=False, unweighted=True)
-    steps[np.isinf(steps)] = steps[np.isfinite(steps)].max() + 1
+    steps[np.isinf(steps)] = 1 + np.quantile(steps[np.isfinite(steps)], 0.95)
     # The search starts from classical scaling, shaken so that agents with the same neighbours can part.
     centred = steps**2 - (steps**2).mean(axis=0)
     start = np.random.default_rng(0).normal(0, 0.05, (network.n, 2))
@@ -68,7 +69,8 @@ def _by_distance(network: Network) -> Floats:
 
 def _spread(places: Floats) -> Floats:
     """Fill the frame, and push apart the agents who stand too close to be told apart or clicked."""
-    places, room = fitted(places), 2.4 / math.sqrt(len(places) + 8)
+    places, room = fitted(places), 2.6 / math.sqrt(len(places) + 8)
+    places *= FRAME / np.maximum(np.ptp(places, axis=0), FRAME / 1.3)  # more stretch would distort it
     for _ in range(200):
         first, second = KDTree(places).query_pairs(room, output_type="ndarray").T
         apart = places[first] - places[second]
@@ -181,7 +183,7 @@ def draw_network(
     size = diameter(places)
     if values is None:
         on = society.positions(() if active is None else active, "active")
-        values = np.where(np.isin(np.arange(society.n), on), "blue", _INACTIVE)
+        values = np.where(np.isin(np.arange(society.n), on), "blue", INACTIVE)
     values = _in_order(values, society, "values")
 
     dots = EllipseCollection(size, size, 0, units="xy", offsets=places, offset_transform=ax.transData)

@@ -12,6 +12,11 @@ function append(parent, tag, className = "", text = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent: text }));
 }
 
+/** Text that is written only when it differs, which spares the layout and the screen reader. */
+function write(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
 /** A large crowd: dots on a canvas, of which only those that changed are painted again. */
 class Crowd {
   constructor(stage, society, on) {
@@ -113,9 +118,10 @@ class Drawing {
     const known = new Set(this.links.map(String));
     this.directed = this.links.some(([source, target]) => !known.has(`${target},${source}`));
     this.drawLinks(this.allLinks, this.links.filter(([source, target]) => this.directed || source < target));
-    this.allLinks.style.opacity = Math.max(0.2, Math.min(0.7, 9 / Math.sqrt(this.links.length)));
+    this.allLinks.style.opacity = Math.max(0.15, Math.min(0.7, 18 / Math.sqrt(this.links.length)));
 
     const showsThresholds = first.texts && diameter > 0.3 && (!audience || new Set(first.texts).size > 1);
+    const fitting = (text) => (text.length > 4 ? Number(text).toFixed(2) : text);
     const namesFitInside = !showsThresholds && names.every((name) => name.length <= 2);
     this.looks = [];
     this.buttons = places.map(([x, y], agent) => {
@@ -124,7 +130,7 @@ class Drawing {
       button.style.cssText = `left:${50 + (100 * x) / width}%;top:${50 - (100 * y) / height}%`;
       button.setAttribute("aria-label", names[agent]);
       button.tabIndex = named || agent === 0 ? 0 : -1; // hundreds of stops would trap the Tab key
-      if (showsThresholds) append(button, "span", "pg-inside", first.texts[agent].replace(/^(0\.\d\d)\d$/, (text) => Number(text).toFixed(2)));
+      if (showsThresholds) append(button, "span", "pg-inside", fitting(first.texts[agent]));
       if (named) append(button, "span", namesFitInside ? "pg-inside" : "pg-name", names[agent]);
       button.onclick = () => on.choose(agent);
       button.onpointerenter = button.onfocus = () => on.point(agent);

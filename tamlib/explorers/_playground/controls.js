@@ -1,66 +1,25 @@
 // The reader's side: the controls, the words, and the clock.
 
-const SPEEDS = [0.2, 0.5, 1, 2, 5, 10, 30, 100, 300, 1000], P_STEP = 0.005;
+const SPEEDS = [0.2, 0.5, 1, 2, 5, 10, 30, 100, 300, 1000], P_STEP = 0.005, MOST_BESIDE_PLOTS = 120;
 
-const PANEL = `<div class="pg-scene"><div class="pg-stage"></div><div class="pg-plots"></div></div>
+const PANEL = `<div class="pg-puzzle" role="status"></div>
+<div class="pg-scene"><div class="pg-stage"></div><div class="pg-plots"></div></div>
 <div class="pg-legend"><span class="pg-tally"></span></div>
-<div class="pg-puzzle" role="status"></div>
 <div class="pg-words"></div>
 <div class="pg-controls">
-  <label class="pg-slider pg-for-p"><span>Anticonformity <i>p</i></span>
+  <label class="pg-slider pg-for-p"><span><span class="pg-spare">Anticonformity</span> <i>p</i></span>
     <input type="range" name="p" aria-label="p" min="0"><b aria-hidden="true"></b></label>
   <div class="pg-buttons">
     <button type="button" class="pg-one pg-main">One update</button>
     <button type="button" class="pg-play">Play</button>
     <button type="button" class="pg-step" title="One Monte Carlo step (MCS)">Step</button>
     <button type="button" class="pg-reset">Reset</button>
-    <label class="pg-speed"><select aria-label="MCS a second"></select> MCS a second</label>
+    <label class="pg-speed" title="Monte Carlo steps a second"><select aria-label="MCS a second"></select> MCS/s</label>
   </div>
-  <div class="pg-slider pg-for-push"><button type="button" class="pg-push">Push to</button>
+  <div class="pg-slider pg-for-push"><button type="button" class="pg-push">Push</button>
     <input type="range" name="share" aria-label="Share to activate" min="0" max="1" step="0.005" value="0.3">
     <b aria-hidden="true"></b></div>
 </div>`;
-
-/** Text that is written only when it differs, which spares the layout and the screen reader. */
-function write(element, text) {
-  if (element.textContent !== text) element.textContent = text;
-}
-
-const nameOf = ({ scene }, agent) =>
-  /^\d+$/.test(scene.names?.[agent] ?? agent) ? `Agent ${scene.names?.[agent] ?? agent}` : scene.names[agent];
-
-function sight(society, agent) {
-  const count = society.inSight(agent), seen = society.scene.seen[agent];
-  return seen ? `sees ${count} of ${seen} active (${brief(count / seen)})` : "sees nobody (a share of 0)";
-}
-
-/** Who an agent is, and what it sees. */
-function portrait(society, agent) {
-  const { first, second } = society.scene;
-  const value = ({ texts }) => texts?.[agent] ?? "drawn afresh at each update";
-  const role = society.recruited[agent] ? "a recruit" : society.roles?.[agent] ? "an anticonformist" : "";
-  const state = [society.active[agent] ? "active" : "inactive", role].filter(Boolean).join(", ");
-  const other = second ? `, and its anti-threshold is ${value(second)}` : "";
-  return `${nameOf(society, agent)} (${state}) ${sight(society, agent)}. Its threshold is ${value(first)}${other}.`;
-}
-
-/** Update one agent, and tell what happened and why. */
-function toldUpdate(society, agent) {
-  const name = nameOf(society, agent), saw = sight(society, agent);
-  const count = society.inSight(agent), was = society.active[agent];
-  society.update(agent);
-  if (society.recruited[agent]) return `${name} is picked. It is a recruit, so it stays active.`;
-  const defies = society.defied[agent], now = society.active[agent], convinced = now !== defies;
-  const { texts, reach, exceed } = society.thresholds(defies);
-  const kind = defies && society.scene.second ? "anti-threshold" : "threshold";
-  const threshold = texts ? `its ${kind} of ${texts[agent]}` : `its freshly drawn ${kind}`;
-  const ties = texts && count >= reach[agent] && count < exceed[agent];
-  const verb = ties ? "exactly meets" : convinced ? "reaches" : "is below";
-  const toss = ties && society.scene.tieChance % 1 ? "by the toss of a coin " : "";
-  const why = society.roles ? "As always, it" : "This time it";
-  return `${name} is picked, and ${saw}. That ${verb} ${threshold}: ${toss}it is ${convinced ? "" : "not "}convinced. ` +
-    `${why} ${defies ? "anticonforms" : "conforms"}, so it ${now === was ? "stays" : "becomes"} ${now ? "" : "in"}active.`;
-}
 
 /** One society with its drawing and its controls. `clock` runs it, and asks it to draw. */
 class Panel {
@@ -68,7 +27,7 @@ class Panel {
     box.innerHTML = PANEL;
     Object.assign(this, { root, box, scene, clock, society: new Society(scene), speed: scene.speed, owed: 0 });
     this.isPuzzle = scene.goal !== undefined;
-    box.className = scene.cells ? "" : "pg-drawn";
+    box.className = scene.cells ? "" : scene.n > MOST_BESIDE_PLOTS ? "pg-drawn pg-wide" : "pg-drawn";
     const on = { point: (agent) => this.point(agent), choose: (agent) => this.choose(agent) };
     this.agents = new (scene.cells ? Crowd : Drawing)(this.part("stage"), this.society, on);
     this.history = new History(this.part("plots"), this.society);
@@ -95,6 +54,7 @@ class Panel {
       : cells ? "Point at an agent to see its threshold and what it sees."
       : "Click an agent to make it a recruit, who stays active until it is clicked again.";
     if (this.agents.directed) this.hint += " An arrow points at the one who sees.";
+    else if (!cells && !singleUpdates) this.hint += " Point at one to see what it sees.";
   }
 
   wireP() {
@@ -114,15 +74,16 @@ class Panel {
   wirePush() {
     const row = this.part("for-push"), [button, input, shown] = row.children;
     if (this.scene.audience || !this.plane) return row.remove();
-    button.setAttribute("aria-label", "Push");
-    button.textContent = "Push";
-    const show = () => (shown.textContent = `to c = ${input.valueAsNumber.toFixed(3)}`);
-    const aim = (target) => {
+    const show = () => write(shown, `to c = ${input.valueAsNumber.toFixed(3)}`);
+    const aim = (target) => { // marks in the plane where a push would land
       this.target = target;
       this.clock.redraw();
     };
     show();
-    input.oninput = () => show() && aim(input.valueAsNumber);
+    input.oninput = () => {
+      show();
+      aim(input.valueAsNumber);
+    };
     row.onpointerenter = () => aim(input.valueAsNumber);
     row.onpointerleave = input.onblur = () => aim();
     button.onclick = () => {
@@ -185,7 +146,7 @@ class Panel {
     if (society.recruited[agent]) society.recruited[agent] = 0;
     else if (recruits.length === most) {
       this.pointed = undefined;
-      this.tell(`You have only ${most} recruit${most > 1 ? "s" : ""}. Click one with a star to let it go.`);
+      this.tell(`You have only ${counted(most, "recruit")}. Click one with a star to let it go.`);
       return this.describe();
     } else society.recruit(agent);
     if (this.isPuzzle) this.restart(society.recruits);
@@ -217,23 +178,13 @@ class Panel {
     this.clock.redraw();
   }
 
-  verdict() {
-    const { society } = this, { n, goal, maxRecruits } = this.scene, used = society.recruits.length;
-    const aim = goal === n ? `all ${n}` : `${goal} of the ${n}`, recruits = `${used} recruit${used === 1 ? "" : "s"}`;
-    if (this.solved) return `Solved! You reached ${aim} agents with ${recruits}.`;
-    const spent = maxRecruits ? `Recruits: ${used} of ${maxRecruits}.` : `Recruits: ${used}.`;
-    const outlook = !used ? "" : society.settled ? `The cascade has stopped at ${society.count}.`
-      : this.clock.playing ? "" : "Press Play to see what follows.";
-    return `Goal: make ${aim} agents active. ${spent} ${outlook}`;
-  }
-
   describe() {
     const { society, pointed, clock } = this, words = this.part("words");
     words.setAttribute("aria-live", clock.playing ? "off" : "polite");
     write(words, pointed === undefined ? (this.story ?? this.hint) : portrait(society, pointed));
     words.classList.toggle("pg-told", pointed !== undefined || this.story !== undefined);
     write(this.part("tally"), `${society.count.toLocaleString("en")} of ${society.n.toLocaleString("en")} active`);
-    if (this.isPuzzle) write(this.part("puzzle"), this.verdict());
+    if (this.isPuzzle) write(this.part("puzzle"), verdict(society, this.solved, clock.playing));
   }
 
   draw(afresh) {
@@ -245,7 +196,7 @@ class Panel {
   }
 }
 
-/** Asks for frames only while there is something to show, so that a playground out of view, or out of the page, rests. */
+/** Asks for frames only while there is something to show: out of view, or out of the page, a playground rests. */
 class Clock {
   constructor(root) {
     const restyle = () => this.redraw(true), theme = new MutationObserver(restyle);

@@ -1,30 +1,27 @@
 """The playground as HTML, which is the same in the book, in Jupyter and in a saved file."""
 
-import base64
-import io
 import json
 import os
-import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from html import escape
 from importlib.resources import files
 from pathlib import Path
+from string import Template
 from typing import Any
 
-import numpy as np
-from matplotlib.figure import Figure
-
 from tamlib import _checks
-from tamlib._checks import Floats
 from tamlib.explorers._playground import scene
-from tamlib.figures.networks import MOST_IN_A_RING, MOST_LAID_OUT, draw_network
+from tamlib.explorers._playground.still import still
+from tamlib.figures.networks import MOST_IN_A_RING, MOST_LAID_OUT
+from tamlib.figures.style import COLORS, DARK_COLORS
 from tamlib.model import Model, as_model
 from tamlib.rule import cutoffs
 from tamlib.simulation import simulate
 from tamlib.societies import Network, Society, as_society
 
 MOST_IN_A_CROWD = 10_000
-_SCRIPTS = "society.js", "agents.js", "plots.js", "controls.js"
+_SCRIPTS = "society.js", "agents.js", "plots.js", "words.js", "controls.js"
+_PALETTE = COLORS | {f"dark_{name}": color for name, color in DARK_COLORS.items()}
 
 _FILE = """<!DOCTYPE html>
 <html lang="en">
@@ -60,7 +57,7 @@ class Playground:
     <Playground: 100 agents>
     """
 
-    def __init__(self, scenes: list[scene.Scene], still: bytes) -> None:
+    def __init__(self, scenes: list[scene.Scene], still: str) -> None:
         self._scenes, self._still = scenes, still
 
     def __repr__(self) -> str:
@@ -72,22 +69,15 @@ class Playground:
 
     def _html(self, *, autoplay: bool) -> str:
         first, folder = self._scenes[0], files(__package__)
-        n, active = first["n"], first["active"].sum()
         data = json.dumps(self._scenes, default=lambda array: array.tolist(), separators=(",", ":"))
         data = data.replace("<", "\\u003c")  # so that no label can end the script element
         code = "\n".join(folder.joinpath(name).read_text("utf-8") for name in _SCRIPTS)
-        caption = escape(
-            f"{self._summary}. At the start, {active:,} of {n:,} are active; p = {first['p']:g}."
-        )
+        style = Template(folder.joinpath("playground.css").read_text("utf-8")).substitute(_PALETTE)
         return (
             # JupyterLab would take the arrow keys for itself, and MathJax the labels that hold a dollar sign.
-            f'<div class="tam-playground mathjax_ignore tex2jax_ignore" data-lm-suppress-shortcuts="true" '
-            f'data-playground data-agents="{n}" data-active="{active}" data-mcs="0"'
-            f"{' data-autoplay' * autoplay}>"
-            f"<style>{folder.joinpath('playground.css').read_text('utf-8')}</style>"
-            f'<div class="pg-still"><img alt="A still picture of the society" width="480" '
-            f'src="data:image/png;base64,{base64.b64encode(self._still).decode()}">'
-            f'<div>{caption} <span class="pg-excuse">It takes scripts to run the society.</span></div></div>'
+            '<div class="tam-playground mathjax_ignore tex2jax_ignore" data-lm-suppress-shortcuts="true" '
+            f'data-playground data-agents="{first["n"]}" data-active="{first["active"].sum()}" data-mcs="0"'
+            f"{' data-autoplay' if autoplay else ''}><style>{style}</style>{self._still}"
             f'<script type="application/json">{data}</script>'
             f'<script>(() => {{"use strict";\n{code}}})();</script></div>'
         )
@@ -195,7 +185,7 @@ def playground(
     if goal is None and not single_updates:
         options |= scene.mean_field(model, society)
     whole = scene.rule(model, society, run) | scene.stage(society, places) | options
-    return Playground([whole], _still(society, places, whole["active"]))
+    return Playground([whole], still(whole, society, places))
 
 
 def playgrounds(choices: Mapping[str, Playground]) -> Playground:
@@ -234,14 +224,3 @@ def _check_fit(society: Society, **for_drawn_agents: Any) -> None:
                 f"{name} needs agents that are drawn one by one: a network, or a crowd of at most "
                 f"{MOST_IN_A_RING}. Got a crowd of {society.n:,}"
             )
-
-
-def _still(society: Society, places: Floats, states: Any) -> bytes:
-    figure, png = Figure((4.8, 3.6)), io.BytesIO()
-    active = [society.labels[i] for i in np.flatnonzero(states)]
-    labels = None if scene.is_drawn(society) else False
-    draw_network(figure.add_axes((0, 0, 1, 1)), society, active=active, positions=places, labels=labels)
-    with warnings.catch_warnings():  # the browser has the letters that matplotlib's font lacks
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure.savefig(png, format="png", dpi=150, facecolor="white")
-    return png.getvalue()

@@ -30,7 +30,7 @@ class Plot {
   }
 
   key(className, text) {
-    return append(this.title, "span", `pg-key ${className}`, text);
+    append(this.title, "span", `pg-key ${className}`, text);
   }
 }
 
@@ -71,15 +71,16 @@ class History extends Plot {
 /** The society's trail in the (p, c) plane, over the mean field's branches. */
 class Plane extends Plot {
   constructor(parent, society) {
-    super(parent, "Its trail", "anticonformity p", "The trail of the share of active agents against p");
+    super(parent, "Trail", "anticonformity p", "The trail of the share of active agents against p");
     const { branches = [], smoothed, maxP } = society.scene;
     this.society = society;
     this.ends[1].textContent = brief(maxP);
+    if (branches.length) append(this.title, "span", "pg-branch pg-spare", `${smoothed ? "smoothed " : ""}mean field:`);
     for (const kind of ["stable", "unstable", "pinned", "marginal"]) {
       const curves = branches.filter((branch) => branch.kind === kind);
       if (!curves.length) continue;
       this.path(`pg-branch pg-${kind}`, curves.map(({ p, c }) => line(p.map((x, i) => [x / maxP, c[i]]))).join(""));
-      this.key(`pg-branch pg-${kind}`, kind).title = `Mean field${smoothed ? " of the smoothed thresholds" : ""}`;
+      this.key(`pg-branch pg-${kind}`, kind);
     }
     [this.trail, this.target, this.dot] = ["pg-trail", "pg-target", "pg-dot"].map((name) => this.path(name));
     this.points = [];

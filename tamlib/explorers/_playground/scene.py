@@ -80,11 +80,11 @@ def stage(society: Society, places: Floats) -> Scene:
 
 
 def mean_field(model: Model, society: Society) -> Scene:
-    """The branches c(p), unless links or named roles tie an agent's fate to more than its threshold."""
+    """The branches c(p), unless there are links, or roles that were not handed out at random."""
     if isinstance(society, Network) or not isinstance(model.permanent_roles, bool):
         return {}
-    law = _smoothed(model.law)
-    found = branches(law, anti_thresholds=model.anti_thresholds and _smoothed(model.anti_law))
+    second = None if model.anti_thresholds is None else _smoothed(model.anti_law)
+    found = branches(_smoothed(model.law), anti_thresholds=second)
     return {
         "branches": [{"kind": each.kind, "p": each.p.round(4), "c": each.c.round(4)} for each in found],
         "smoothed": max(model.law.jumps.size, model.anti_law.jumps.size) > _MOST_STEPS,
