@@ -1,47 +1,75 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.installed
+READER := .venv/.reader
+TESTER := .venv/.tester
+DEV_EXTRAS := book,dask,dev,peers
+AXE := tests/browser/node_modules/axe-core/axe.min.js
 
 .PHONY: book lab test lint unit notebooks browser bench paper clean
 .NOTPARALLEL:
 
-book: $(READY)
+book: $(READER)
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
 
-lab: $(READY)
-	$(BIN)/jupyter lab notebooks
+# The server starts here, above the notebooks, so that their links to the glossary work.
+lab: $(READER)
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks
 
 test: lint unit notebooks browser
 
-lint: $(READY)
+lint: $(TESTER)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-unit: $(READY)
-	$(BIN)/pytest -n auto --ignore tests/browser --doctest-modules tests tamlib
+unit: $(TESTER)
+	$(BIN)/pytest -n auto --dist worksteal --ignore tests/browser --doctest-modules tests tamlib
 
-notebooks: $(READY)
+notebooks: $(TESTER)
 	$(BIN)/pytest -n auto --dist loadscope --nbval-lax --nbval-current-env notebooks
 
-browser: book
-	$(BIN)/pytest -n auto tests/browser
+browser: $(TESTER) book $(if $(shell command -v npm),$(AXE))
+	$(BIN)/pytest -n auto --dist worksteal tests/browser
 
-bench: $(READY)
+bench: $(TESTER)
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.reading
 	$(MAKE) book
 	$(BIN)/python -m benchmarks.explorers
 
-paper: $(READY)
+paper: $(READER)
 	$(BIN)/python -m tamlib.reproduce
 
 clean:
 	rm -rf _build
 
-$(READY): requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --requirement requirements.txt
+is_recent = $(shell $(1) -c "import sys; sys.version_info >= (3, 11) and print('yes')" 2>/dev/null)
+TOO_OLD = Python 3.11 or newer is needed, and "$(PYTHON)" is older or missing. Name another, as in: make book PYTHON=python3.12
+
+# A .venv that is too old or half made is replaced. Its own Python must not answer for $(PYTHON).
+SYSTEM_PYTHON := PATH="$(PATH)" $(PYTHON)
+define make_venv
+$(if $(call is_recent,$(SYSTEM_PYTHON)),,$(error $(TOO_OLD)))
+@$(SYSTEM_PYTHON) -m venv --clear .venv || { rm -rf .venv; exit 1; }
+endef
+
+# $(call install,pinned requirements,the same as extras). A pin without a wheel would need a compiler.
+define install
+@$(BIN)/python -m pip install --only-binary :all: --requirement $(1) || { \
+  echo "The tested versions could not be installed here. Trying the newest that have wheels."; \
+  $(BIN)/python -m pip install --prefer-binary --editable ".[$(2)]"; }
+touch $@
+endef
+
+$(READER): requirements.txt pyproject.toml
+	$(if $(and $(wildcard $(BIN)/pip),$(call is_recent,$(BIN)/python)),,$(make_venv))
+	$(call install,requirements.txt,book)
+
+$(TESTER): $(READER) requirements-dev.txt
+	$(call install,requirements-dev.txt,$(DEV_EXTRAS))
+
+$(AXE): tests/browser/package.json
+	cd tests/browser && npm install --no-package-lock --no-audit --no-fund --ignore-scripts
 	touch $@
 
 # Idle BLAS threads would spin on the cores that the parallel tests need.
