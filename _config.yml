@@ -2,7 +2,7 @@ title: The Threshold Model with Anticonformity
 author: the tamlib contributors
 copyright: ""
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.*", _build, build, dist, paper-results]  # or Sphinx would look inside .venv
+exclude_patterns: [".*", "**/.*", _build, build, dist, paper-results, tests]  # or Sphinx would look inside .venv
 
 execute:
   execute_notebooks: cache  # book/_ext/execution.py fills it, and empties it when tamlib changes
@@ -23,6 +23,7 @@ sphinx:
   local_extensions:
     execution: book/_ext
     pages: book/_ext
+    take_home: book/_ext
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css, explorers.css]

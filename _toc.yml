@@ -23,6 +23,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/glossary
+      - file: book/take-home
       - file: book/paper-map
       - file: book/reference
       - file: book/file-formats

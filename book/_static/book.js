@@ -1,6 +1,19 @@
 // A page opened from disk may not read other pages, which search would do for its excerpts.
 if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
 
+// From disk the browser would show a page's source instead of saving it, and no script may read the
+// file. So the build writes each source a second time, as a script that calls this function.
+function saveSource(name, text) {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+}
+addEventListener("click", (event) => {
+  const link = event.target.closest?.("a.btn-download-source-button");
+  if (!link || location.protocol !== "file:") return;
+  event.preventDefault();
+  document.head.append(Object.assign(document.createElement("script"), { src: `${link.href}.js` }));
+});
+
 // The theme's icon script would search every redrawn plot for icons.
 window.FontAwesomeConfig = { observeMutations: false };
 
