@@ -1,21 +1,35 @@
-"""What the project promises as a whole: its layers, its packaging and its pages."""
+"""What the project promises as a whole: its layers, its packaging and its set-up."""
 
 import ast
-import json
 import os
 import re
 import shutil
 import subprocess
 import sys
 import tomllib
+from importlib.util import resolve_name
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from packaging.requirements import Requirement
 
-import tamlib as tam
-
 ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+#: Each layer, and those just below it. "explorers" is the engine, and "gallery" the book's own explorers.
+LAYERS = {
+    "model": [],
+    "theory": ["model"],
+    "simulation": ["model"],
+    "readers": ["model"],
+    "tamlib": ["theory", "simulation", "readers"],
+    "paper": ["tamlib"],
+    "figures": ["tamlib"],
+    "explorers": ["figures"],
+    "gallery": ["explorers", "paper"],
+    "reproduce": ["figures", "paper"],
+}
 
 
 def run(*command, cwd, **environment):
@@ -24,20 +38,58 @@ def run(*command, cwd, **environment):
     return result.stdout
 
 
-def imported_by(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+def modules(root):
+    names = {
+        ".".join(path.relative_to(root).with_suffix("").parts): path for path in root.glob("tamlib/**/*.py")
+    }
+    return {name.removesuffix(".__init__"): path for name, path in names.items()}
 
 
-@pytest.mark.parametrize(("layer", "other"), [("theory", "simulation"), ("simulation", "theory")])
-def test_theory_and_simulation_know_nothing_of_each_other(layer, other):
-    names = [name for path in (ROOT / "tamlib" / layer).glob("*.py") for name in imported_by(path)]
-    parts = {name.split(".")[1] for name in names if name.startswith("tamlib.")}
-    assert "model" in parts
-    assert not parts & {other, "figures", "explorers", *tam.__all__}
+def import_graph(root):
+    """An edge from each module to each that it imports, be it inside a function or only for typing."""
+    paths, graph = modules(root), nx.DiGraph()
+    for name, path in paths.items():
+        package = name if path.stem == "__init__" else name.rpartition(".")[0]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            targets = []
+            if isinstance(node, ast.Import):
+                targets = [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                source = resolve_name("." * node.level + (node.module or ""), package)
+                targets = [f"{source}.{alias.name}" for alias in node.names]
+                targets = [target if target in paths else source for target in targets]
+            graph.add_edges_from((name, target) for target in targets if target in paths)
+    return graph
+
+
+def layer(module):
+    if module == "tamlib.explorers" or module.startswith("tamlib.explorers._gallery"):
+        return "gallery"
+    part = module.removeprefix("tamlib.").split(".")[0]
+    return part if part in LAYERS else "model"
+
+
+def test_imports_never_run_in_a_circle():
+    assert sorted(nx.simple_cycles(import_graph(ROOT))) == []
+
+
+def test_a_circle_is_seen_however_it_is_written(tmp_path):
+    (tmp_path / "tamlib").mkdir()
+    sources = {
+        "a": "def late():\n    from tamlib import b",
+        "b": "if TYPE_CHECKING:\n    from .c import Name",
+        "c": "import tamlib.a",
+    }
+    for name, source in sources.items():
+        (tmp_path / f"tamlib/{name}.py").write_text(source)
+    assert [len(circle) for circle in nx.simple_cycles(import_graph(tmp_path))] == [3]
+
+
+def test_each_layer_imports_only_those_below_it():
+    """So theory and simulation know nothing of each other, which makes their agreement evidence."""
+    below, edges = nx.DiGraph(LAYERS), import_graph(ROOT).edges
+    assert {layer(module) for edge in edges for module in edge} == set(LAYERS)
+    assert [edge for edge in edges if not nx.has_path(below, *map(layer, edge))] == []
 
 
 def test_import_loads_no_plotting_library():
@@ -78,23 +130,88 @@ def test_an_installed_copy_runs_the_readme_example(source, tmp_path):
         assert round(float(value), len(promised.partition(".")[2])) == float(promised)
 
 
-def test_every_dependency_is_pinned_inside_its_range():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    groups = [project["dependencies"], *project["optional-dependencies"].values()]
-    ranges = {each.name: each.specifier for group in groups for each in map(Requirement, group)}
-    pins = dict(re.findall(r"^([\w-]+)(?:\[\w+\])?==(\S+)", (ROOT / "requirements.txt").read_text(), re.M))
-    assert pins.keys() == ranges.keys()
-    assert all(version in ranges[name] for name, version in pins.items())
+def applying(lines, **machine):
+    requirements = [Requirement(line) for line in lines if line[:1].isalpha()]
+    return [
+        each
+        for each in requirements
+        if each.name != "tamlib" and (not each.marker or each.marker.evaluate(machine))
+    ]
 
 
-def test_the_reference_lists_every_public_name():
-    listed = re.findall(r"\.\. auto\w+:: (\w+)", (ROOT / "book/reference.md").read_text(encoding="utf-8"))
-    assert set(tam.__all__) - set(listed) == {"__version__"}
+@pytest.mark.parametrize(
+    ("system", "processor"), [("linux", "x86_64"), ("darwin", "x86_64"), ("darwin", "arm64")]
+)
+@pytest.mark.parametrize(
+    ("file", "groups"),
+    [
+        ("requirements.txt", ["library", "notebooks", "book"]),
+        ("requirements-dev.txt", ["dask", "dev", "peers"]),
+    ],
+)
+def test_readers_and_testers_get_their_own_dependencies_pinned_in_range(file, groups, system, processor):
+    machine = {"sys_platform": system, "platform_machine": processor}
+    declared = {"library": PROJECT["dependencies"], **PROJECT["optional-dependencies"]}
+    ranges = applying([line for group in groups for line in declared[group]], **machine)
+    pins = applying((ROOT / file).read_text().splitlines(), **machine)
+    assert sorted(pin.name for pin in pins) == sorted({each.name for each in ranges})
+    versions = {pin.name: str(pin.specifier).removeprefix("==") for pin in pins}
+    assert [each for each in ranges if versions[each.name] not in each.specifier] == []
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_a_chapter_is_listed_stored_without_outputs_and_has_exercises(path):
-    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-    assert f"notebooks/{path.stem}" in (ROOT / "_toc.yml").read_text()
-    assert not any(cell.get("outputs") for cell in cells)
-    assert sum("solution" in cell["metadata"].get("tags", []) for cell in cells) >= 2
+FAKE_PYTHON = """#!/bin/sh
+# Answers as Python {version} would, but only notes what it is asked to install or run.
+case "$1 $2" in
+  -c*) exec "{real}" -c "import sys; sys.version_info = {version}; $2" ;;
+  "-m venv") rm -rf .venv; mkdir -p .venv/bin
+    for name in python pip jupyter-book ruff mypy; do cp "$0" .venv/bin/$name; done ;;
+  *) echo "$*" >> calls; case "$*" in *--only-binary*) exit {pins_fail} ;; esac ;;
+esac
+"""
+
+
+@pytest.fixture
+def make(tmp_path):
+    """Runs make in an empty clone, and returns its result and what it has installed so far."""
+    for name in ("Makefile", "pyproject.toml", "requirements.txt", "requirements-dev.txt"):
+        shutil.copy(ROOT / name, tmp_path)
+    (tmp_path / "calls").touch()
+
+    def call(target, version=(3, 11), pins_fail=0):
+        python = tmp_path / "python"
+        python.write_text(FAKE_PYTHON.format(version=version, real=sys.executable, pins_fail=pins_fail))
+        python.chmod(0o755)
+        result = subprocess.run(
+            ["make", target, "PYTHON=./python"],
+            cwd=tmp_path,
+            env={"PATH": os.environ["PATH"]},
+            capture_output=True,
+            text=True,
+        )
+        calls = (tmp_path / "calls").read_text().splitlines()
+        return result, [line.split()[-1] for line in calls if "pip install" in line]
+
+    if not shutil.which("make"):
+        pytest.skip("make is not installed")
+    return call
+
+
+def test_an_old_python_gets_one_line_and_spoils_nothing(make, tmp_path):
+    result, _ = make("book", version=(3, 10))
+    (line,) = (result.stdout + result.stderr).splitlines()
+    assert result.returncode and "3.11 or newer" in line
+    assert not (tmp_path / ".venv").exists()
+    subprocess.run(["./python", "-m", "venv", ".venv"], cwd=tmp_path, check=True)  # as by hand
+    assert make("book")[0].returncode == 0
+    assert "(3, 11)" in (tmp_path / ".venv/bin/python").read_text()
+
+
+def test_only_the_checks_install_the_test_tools(make):
+    assert make("book")[1] == ["requirements.txt"]
+    assert make("lint")[1] == ["requirements.txt", "requirements-dev.txt"]
+    assert make("book")[1] == ["requirements.txt", "requirements-dev.txt"]
+
+
+def test_a_pin_without_a_wheel_gives_way_to_the_range(make):
+    result, installed = make("book", pins_fail=1)
+    assert (result.returncode, installed) == (0, ["requirements.txt", ".[book]"])

@@ -58,4 +58,7 @@ def recolored(figure: Figure) -> Iterator[None]:
                 dark, paint = list(map(_on_dark, rgba)), getattr(artist, f"set_{name}")
                 undo.callback(paint, color)
                 paint(dark if isinstance(artist, Collection) else dark[0])
+        for ax in figure.axes:  # the page shows through, whichever dark it is
+            if ax.get_facecolor()[:3] == (_PAPER,) * 3:
+                ax.set_facecolor("none")
         yield

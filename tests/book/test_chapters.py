@@ -1,0 +1,103 @@
+"""The conventions of book/contributing.md, as far as the stored notebooks show them."""
+
+import ast
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PATHS = sorted(ROOT.glob("notebooks/*.ipynb"))
+GLOSSARY = (ROOT / "book/glossary.md").read_text(encoding="utf-8")
+KINDS = r"\((pencil|sliders|code)\)"
+
+
+@pytest.fixture(params=PATHS, ids=lambda path: path.stem)
+def cells(request):
+    return nbformat.read(request.param, as_version=4).cells
+
+
+def tagged(cell, tag):
+    return tag in cell.metadata.get("tags", [])
+
+
+def prose(cells):
+    return "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+
+
+def test_every_chapter_is_in_the_table_of_contents():
+    assert re.findall(r"notebooks/(\S+)", (ROOT / "_toc.yml").read_text()) == [path.stem for path in PATHS]
+
+
+def test_a_chapter_is_stored_without_outputs(cells):
+    assert not any(cell.get("outputs") for cell in cells)
+
+
+def test_all_chapters_have_the_same_first_cell_which_says_how_to_get_the_library():
+    firsts = [nbformat.read(path, as_version=4).cells[0] for path in PATHS]
+    assert all(tagged(cell, "setup") and tagged(cell, "remove-cell") for cell in firsts)
+    (source,) = {cell.source for cell in firsts}
+    without_packages = subprocess.run(
+        [sys.executable, "-I", "-S", "-c", source], capture_output=True, text=True
+    )
+    advice = without_packages.stderr.rpartition("ModuleNotFoundError:")[2]
+    commands = [line.strip() for line in advice.splitlines() if line.startswith("    ")]
+    page = (ROOT / "book/take-home.md").read_text(encoding="utf-8")
+    assert "tamlib-book.zip" in advice and commands
+    assert set(commands) <= set(page.splitlines())
+
+
+def test_a_chapter_closes_with_a_summary_and_exercises(cells):
+    assert re.findall(r"^## (.*)", prose(cells), re.M)[-2:] == ["What we learned", "Exercises"]
+
+
+def test_each_exercise_has_a_folded_answer_in_words(cells):
+    kinds = re.findall(KINDS, prose(cells).partition("## Exercises")[2])
+    solutions = [cell for cell in cells if tagged(cell, "solution")]
+    assert set(kinds) == {"pencil", "sliders", "code"}
+    assert len(solutions) == len(kinds)
+    for cell in solutions:
+        assert cell.cell_type == "markdown"
+        answer = re.fullmatch(
+            r"<details>\n<summary>Solution</summary>\n\n(.*)\n\n</details>", cell.source, re.S
+        )[1]
+        assert len(re.sub(r"```.*?```", "", answer, flags=re.S).split()) >= 20
+        assert all("assert" in code for code in re.findall(r"```python\n(.*?)```", answer, re.S)[-1:])
+
+
+def test_what_the_page_folds_is_folded_in_jupyter_too(cells):
+    folded = [cell for cell in cells if tagged(cell, "hide-input") or tagged(cell, "hide-cell")]
+    assert all(cell.metadata.get("jupyter", {}).get("source_hidden") for cell in folded)
+
+
+def test_each_thing_to_try_has_its_outcome(cells):
+    text = prose(cells)
+    assert text.count("**Try this.**") == text.count("<summary>What you should see</summary>") > 0
+
+
+def test_terms_are_linked_to_the_glossary(cells):
+    anchors = {term.lower().replace(" ", "-") for term in re.findall(r"^#+ (.*)", GLOSSARY, re.M)}
+    linked = set(re.findall(r"\]\(\.\./book/glossary\.md#([^)]*)\)", prose(cells)))
+    assert linked and linked <= anchors
+
+
+def test_what_a_chapter_cites_is_in_the_bibliography(cells):
+    bibliography = (ROOT / "book/references.bib").read_text(encoding="utf-8")
+    cited = re.findall(r"\]\(https://(?:doi\.org|arxiv\.org/abs)/([^)]+)\)", prose(cells))
+    assert [work for work in cited if work not in bibliography] == []
+
+
+def test_a_chapter_needs_only_what_a_reader_installs(cells):
+    code = [cell.source for cell in cells if cell.cell_type == "code"]
+    code += re.findall(
+        r"```python\n(.*?)```", prose(cell for cell in cells if tagged(cell, "solution")), re.S
+    )
+    nodes = list(ast.walk(ast.parse("\n".join(code))))
+    names = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    installed = re.findall(r"^(\w+)==", (ROOT / "requirements.txt").read_text(), re.M)
+    brought_along = {"tamlib", "pandas", "IPython"}
+    assert {name.split(".")[0] for name in names} <= {*installed, *brought_along, *sys.stdlib_module_names}
