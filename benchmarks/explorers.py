@@ -60,9 +60,10 @@ def in_browser(browser: Browser, page_name: str, explorer: explorers.Explorer) -
 def in_kernel(explorer: explorers.Explorer) -> list[float]:
     """From a slider's new value until its pictures are encoded, once the explorer is on show."""
     live, times = Live(explorer), []
+    values = {slider.name: slider.values for slider in explorer.sliders}
     for name, position in random_moves(explorer):
         start = time.perf_counter()
-        live._sliders[name].index = position
+        live.controls[name].handle.value = values[name][position]
         times.append(1000 * (time.perf_counter() - start))
     return times
 

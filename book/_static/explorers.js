@@ -92,6 +92,8 @@
       this.presets = [...root.querySelectorAll(".tam-presets button")];
       this.canvases = [...root.querySelectorAll(".tam-canvas")];
       this.status = root.querySelector("[role=status]");
+      this.code = root.querySelector(".tam-code code");
+      this.copyButton = root.querySelector(".tam-copy button");
       this.playButton = root.querySelector(".tam-play");
       this.clock = this.playButton?.parentElement.querySelector("input");
       for (const canvas of this.canvases) {
@@ -131,6 +133,7 @@
           this.change();
         } else this.play();
       });
+      this.copyButton?.addEventListener("click", () => this.copy());
       new ResizeObserver(() => this.measure()).observe(this.root);
       if (this.mayAutoplay && !new URLSearchParams(location.search).has(this.clock.id)) {
         this.lookout = new IntersectionObserver((seen) => seen.at(-1).isIntersecting && this.play(), {
@@ -138,6 +141,15 @@
         });
         this.lookout.observe(this.canvases[0]);
       }
+    }
+
+    // A page that is not served securely has no clipboard. The line is then left selected.
+    async copy() {
+      getSelection().selectAllChildren(this.code);
+      await navigator.clipboard?.writeText(this.code.textContent).then(
+        () => (this.copyButton.textContent = "Copied"),
+        () => {},
+      );
     }
 
     readAddress() {
@@ -197,11 +209,15 @@
     }
 
     draw() {
-      const { sliders, panels, presets, pool, status } = this.grid;
+      const { sliders, panels, presets, pool, status, code } = this.grid;
       const positions = this.inputs.map((input) => input.valueAsNumber);
       const lookUp = ({ by, at }) => pool[at[by.reduce((k, i) => k * sliders[i].values.length + positions[i], 0)]];
       panels.forEach((panel, i) => drawPanel(this.canvases[i].firstElementChild, panel, lookUp, this.sizes[i]));
       if (this.status.textContent !== lookUp(status)) this.status.textContent = lookUp(status);
+      if (this.code && this.code.textContent !== lookUp(code)) {
+        this.code.textContent = lookUp(code);
+        this.copyButton.textContent = "Copy";
+      }
       this.inputs.forEach((input, i) => {
         const text = sliders[i].texts[positions[i]];
         input.setAttribute("aria-valuetext", text);

@@ -1,11 +1,13 @@
 """Plots with sliders, which work in Jupyter and in the built book.
 
-Each function here returns one of the book's explorers. `Explorer` shows how to declare your own.
+`playground` is a society that runs in the browser. The other functions return the book's explorers, and take
+their sliders' first values. `Explorer` shows how to declare your own.
 """
 
 from tamlib.explorers._gallery.chains import chain_beta, chain_one_threshold, lifetimes
 from tamlib.explorers._gallery.mean_field import anti_threshold, beta_thresholds, network, one_threshold
 from tamlib.explorers._gallery.runs import permanent_roles, society
+from tamlib.explorers._playground import Playground, playground, playgrounds
 from tamlib.explorers.explorer import Explorer
 from tamlib.explorers.parts import Axis, Curve, Panel, Slider
 
@@ -14,6 +16,7 @@ __all__ = [
     "Curve",
     "Explorer",
     "Panel",
+    "Playground",
     "Slider",
     "anti_threshold",
     "beta_thresholds",
@@ -23,5 +26,7 @@ __all__ = [
     "network",
     "one_threshold",
     "permanent_roles",
+    "playground",
+    "playgrounds",
     "society",
 ]

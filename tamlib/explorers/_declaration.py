@@ -40,6 +40,7 @@ class Declaration:
         panels: Sequence[Panel],
         *,
         status: Callable[..., str] | None = None,
+        code: Callable[..., str] | None = None,
         presets: Mapping[str, Values] | None = None,
         autoplay: bool = False,
     ) -> None:
@@ -48,15 +49,18 @@ class Declaration:
         self.panels: tuple[Panel, ...] = several("panels", panels, Panel)
         self.autoplay = _checks.flag("autoplay", autoplay)
         self._status = Formula((lambda: "") if status is None else status, "status")
+        self._code = Formula((lambda: "") if code is None else code, "code")
 
         names = [slider.name for slider in self.sliders]
         if len(set(names)) < len(names):
             raise ValueError(_checks.complaint("sliders", "named differently", names))
         if sum(slider.playable for slider in self.sliders) not in ((1,) if autoplay else (0, 1)):
             raise ValueError("sliders must hold at most one that is playable, and with autoplay exactly one")
-        for formula in (self._status, *(curve._formula for panel in self.panels for curve in panel.curves)):
+        curves = [curve._formula for panel in self.panels for curve in panel.curves]
+        for formula in (self._status, self._code, *curves):
             self._check_names("a function's parameters", formula.required)
         self.presets = {str(label): self._values(values) for label, values in (presets or {}).items()}
+        self._preset_positions = [[s._index(v[s.name]) for s in self.sliders] for v in self.presets.values()]
 
     def __repr__(self) -> str:
         return f"<Explorer {self.title!r} with the sliders {', '.join(s.name for s in self.sliders)}>"
@@ -69,8 +73,12 @@ class Declaration:
     def _values(self, given: Values) -> dict[str, Value]:
         """All sliders' values, with defaults for those that are not given."""
         self._check_names("the names of values", given)
-        return {s.name: s.values[s._index(given.get(s.name, s.default))] for s in self.sliders}
+        return {s.name: s._checked(given.get(s.name, s.default)) for s in self.sliders}
 
     def status(self, **values: Value) -> str:
-        """The line under the plots at these positions. Sliders that are left out stand at their defaults."""
+        """The line under the plots at these values. Sliders that are left out stand at their defaults."""
         return str(self._status(self._values(values)))
+
+    def code(self, **values: Value) -> str:
+        """The line of Python for the model at these values, as in `status`."""
+        return str(self._code(self._values(values)))

@@ -1,6 +1,6 @@
 """Everything that an explorer can show, computed ahead for a page without a kernel.
 
-Each curve, scale and status line becomes a table: `by` lists the sliders that it depends on, and `at`
+Each curve, scale and line of text becomes a table: `by` lists the sliders that it depends on, and `at`
 holds one entry for each combination of their positions, the last slider running fastest. An entry is an
 index into `pool`, where equal things are stored once. book/_static/explorers.js reads the result.
 """
@@ -17,7 +17,7 @@ import numpy as np
 from tamlib._checks import Floats
 from tamlib.explorers._declaration import Declaration, Table, curve_tables
 from tamlib.explorers._picture import ink
-from tamlib.explorers.parts import Curve, Panel
+from tamlib.explorers.parts import Curve, Formula, Panel
 
 
 def pack(array: Floats) -> list[int | None]:
@@ -41,12 +41,16 @@ def _scales_table(panel: Panel, curves: list[Table]) -> Table:
     return Table(names, lambda values: panel._scales([curve(values) for curve in curves]))
 
 
+def _text_table(formula: Formula) -> Table:
+    return Table(formula.names, lambda values: str(formula(values)))
+
+
 def tabulate(explorer: Declaration) -> dict[str, Any]:
     curves = list(map(curve_tables, explorer.panels))
     scales = list(map(_scales_table, explorer.panels, curves))
-    status = Table(explorer._status.names, lambda values: str(explorer._status(values)))
+    status, code = map(_text_table, (explorer._status, explorer._code))
     # One position at a time, so that functions which share a cached result find it still there.
-    tables = [*(table for row in curves for table in row), *scales, status]
+    tables = [*(table for row in curves for table in row), *scales, status, code]
     for position in product(*(slider.values for slider in explorer.sliders)):
         values = {slider.name: value for slider, value in zip(explorer.sliders, position, strict=True)}
         try:
@@ -88,11 +92,10 @@ def tabulate(explorer: Declaration) -> dict[str, Any]:
         "name": explorer.name,
         "autoplay": explorer.autoplay,
         "sliders": [{"name": s.name, "values": s.values, "texts": s._texts} for s in explorer.sliders],
-        "presets": [
-            [s._index(values[s.name]) for s in explorer.sliders] for values in explorer.presets.values()
-        ],
+        "presets": explorer._preset_positions,
         "panels": panels,
         "status": stored(status),
+        "code": stored(code),
         "pool": pool,
     }
 

@@ -25,6 +25,11 @@ def legend(panel: Panel) -> str:
     return f'<div class="tam-legend" style="line-height:1.5">{keys}</div>'
 
 
+def code_line(code: str) -> str:
+    """One click selects all of it."""
+    return f'<code style="user-select:all;line-height:1.5">{escape(code)}</code>' if code else ""
+
+
 def _panels(explorer: Declaration, pictures: list[bytes] | None) -> str:
     width, values = panel_width(len(explorer.panels)), explorer._values({})
     pictures = pictures or [
@@ -48,7 +53,7 @@ def still(explorer: Declaration, pictures: list[bytes] | None = None) -> str:
     values = ", ".join(f"{s.name} = {s._texts[s._index(s.default)]}" for s in explorer.sliders)
     return (
         f"<p><b>{escape(explorer.title)}</b> ({escape(values)})</p>"
-        f"{_panels(explorer, pictures)}<p>{escape(explorer.status())}</p>"
+        f"{_panels(explorer, pictures)}<p>{escape(explorer.status())}</p>{code_line(explorer.code())}"
     )
 
 
@@ -67,18 +72,24 @@ def _control(explorer: Declaration, slider: Slider) -> str:
 def interactive(explorer: Declaration) -> str:
     """The explorer with its whole grid, for the built book."""
     grid = tabulate(explorer)
-    longest = max((grid["pool"][index] for index in grid["status"]["at"]), key=len)
+
+    def line(kind: str, html: str) -> str:
+        """The longest text of its kind, unseen, reserves the room for all of them."""
+        longest = max((grid["pool"][index] for index in grid[kind]["at"]), key=len)
+        return f'<div class="tam-{kind}" data-longest="{escape(longest)}">{html}</div>'
+
+    status = line("status", f'<span role="status">{escape(explorer.status())}</span>')
+    code = line("code", f"<code>{escape(explorer.code())}</code>")
+    copy = f'<div class="tam-copy">{code}<button type="button" disabled>Copy</button></div>'
     presets = "".join(f'<button type="button" disabled>{escape(name)}</button>' for name in explorer.presets)
     title = escape(explorer.title)
     return (
         f'<div class="tam-explorer mathjax_ignore" id="explore-{explorer.name}" role="group" '
         f'aria-label="{title}"><div class="tam-title">{title}</div>'
         f'<div class="tam-presets" role="group" aria-label="Presets">{presets}</div>'
-        f"{_panels(explorer, None)}"
-        # The longest status line, unseen, reserves the room for all of them.
-        f'<div class="tam-status" data-longest="{escape(longest)}">'
-        f'<span role="status">{escape(explorer.status())}</span></div>'
+        f"{_panels(explorer, None)}{status}"
         f'<div class="tam-sliders">{"".join(_control(explorer, s) for s in explorer.sliders)}</div>'
+        f"{copy if explorer.code() else ''}"
         '<noscript><p class="tam-note">With JavaScript, sliders change these values.</p></noscript>'
         f'<script type="application/octet-stream" class="tam-data">{compress(grid)}</script></div>'
     )

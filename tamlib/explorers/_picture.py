@@ -62,7 +62,7 @@ def picture(panel: Panel, curves: Sequence[Points], width: int) -> bytes:
     """An SVG file of the panel, whose curves have these points."""
     x, y = panel._scales(curves)
     left, right, top, bottom = 54 if y.ticks else 8, width - 8, 6, HEIGHT - 42
-    parts = []
+    parts, x_name, y_name = [], str(panel.x.label), str(panel.y.label)
     for at, label in zip(x.pixels(x.ticks, left, right), x.labels, strict=True):
         parts.append(f'<path class="tam-axis" d="M{at:.1f},{bottom}v4"/>')
         parts.append(f'<text class="tam-x-tick" x="{at:.1f}" y="{bottom + 17}">{label}</text>')
@@ -80,7 +80,7 @@ def picture(panel: Panel, curves: Sequence[Points], width: int) -> bytes:
     return f"""<svg xmlns="http://www.w3.org/2000/svg" class="tam-picture" viewBox="0 0 {width} {HEIGHT}"
         style="color-scheme:light dark;background:var(--tam-paper);font-family:sans-serif">{STYLE}
         {"".join(parts)}<path class="tam-axis" d="{spines}"/>
-        <text x="{(left + right) / 2}" y="{bottom + (35 if x.ticks else 20)}">{escape(panel.x.label)}</text>
-        <text transform="translate(12 {(top + bottom) / 2}) rotate(-90)">{escape(panel.y.label)}</text>
+        <text x="{(left + right) / 2}" y="{bottom + (35 if x.ticks else 20)}">{escape(x_name)}</text>
+        <text transform="translate(12 {(top + bottom) / 2}) rotate(-90)">{escape(y_name)}</text>
         <svg x="{left}" y="{top}" width="{right - left}" height="{bottom - top}"
         viewBox="{left} {top} {right - left} {bottom - top}">{"".join(traces)}</svg></svg>""".encode()

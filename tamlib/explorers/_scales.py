@@ -34,16 +34,16 @@ def _round_up(size: float) -> float:
     if size < 1e-200:  # too small for matplotlib to find ticks
         return 0.0
     unit = 10.0 ** math.floor(math.log10(size))
-    return next(step * unit for step in (1, 2, 3, 5, 10) if step * unit >= size * (1 - 1e-9))
+    return next(step * unit for step in (1, 1.5, 2, 3, 4, 5, 7, 10) if step * unit >= size * (1 - 1e-9))
 
 
-def round_limits(arrays: Iterable[Floats]) -> tuple[float, float]:
-    """Limits that hold 0 and all values. They come from a coarse ladder, so that they seldom change."""
+def round_limits(arrays: Iterable[Floats], otherwise: tuple[float, float] = (0, 1)) -> tuple[float, float]:
+    """Limits that hold 0 and all values. They come from a ladder, so that they seldom change."""
     values = np.concatenate([[0.0], *arrays])
     below, above = -float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
     least = max(below, above) / 20
     low, high = (_round_up(max(side, least)) if side > least / 100 else 0.0 for side in (below, above))
-    return (-low, high) if low or high else (0.0, 1.0)
+    return (-low, high) if low or high else otherwise
 
 
 @lru_cache(maxsize=1024)

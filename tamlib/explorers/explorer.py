@@ -11,7 +11,7 @@ from tamlib.explorers._page import interactive, still
 class Explorer(Declaration):
     """Sliders, and plots that follow them. Make it the last line of a notebook cell to show it.
 
-    Jupyter computes what is on the screen and nothing more. The built book has no kernel, so the build
+    Jupyter computes what is on the screen, at any value. The built book has no kernel, so the build
     computes every curve for all positions of the sliders that it depends on, and the page looks them up.
     That cost is the product of those sliders' lengths.
 
@@ -25,6 +25,8 @@ class Explorer(Declaration):
         Lists of `Slider` and `Panel`.
     status
         A function of sliders' values, like that of a `Curve`, which says the state in words.
+    code
+        A function like `status`, which returns the line of Python for the current model, ready to copy.
     presets
         Buttons: each name with the values that it sets. Other sliders go back to their defaults.
     autoplay
@@ -37,13 +39,17 @@ class Explorer(Declaration):
     >>> from tamlib.explorers import Axis, Curve, Explorer, Panel, Slider
     >>> c = np.linspace(0, 1, 101)
     >>> drift = Curve(lambda p: (c, tam.drift(tam.Model(p, tam.Beta(2, 5)), c)))
-    >>> Explorer(
+    >>> explorer = Explorer(
     ...     "my_drift",
     ...     "The drift for Beta(2, 5)",
-    ...     [Slider("p", np.linspace(0, 1, 51), 0.1)],
-    ...     [Panel("Drift", Axis("c"), Axis("dc/dt", (-1, 1)), [drift])],
+    ...     [Slider("p", np.linspace(0, 1, 51), 0.1, limits=(0, 1))],
+    ...     [Panel("Drift", Axis("c"), Axis("dc/dt", None), [drift])],
+    ...     code=lambda p: f"tam.Model({p}, tam.Beta(2, 5))",
     ... )
+    >>> explorer
     <Explorer 'The drift for Beta(2, 5)' with the sliders p>
+    >>> explorer.code(p=0.149)
+    'tam.Model(0.149, tam.Beta(2, 5))'
     """
 
     def widget(self) -> Any:
@@ -56,6 +62,7 @@ class Explorer(Declaration):
         """Unlike in a ``_repr_html_``, an error here fails the cell."""
         from IPython.display import publish_display_data
 
+        bundle: dict[str, Any]
         if os.environ.get("TAMLIB_BOOK") == "1":
             bundle = {"text/html": interactive(self)}
         elif find_spec("ipywidgets") is None:
@@ -64,6 +71,11 @@ class Explorer(Declaration):
             from tamlib.explorers._widget import Live
 
             live = Live(self)
-            # A viewer without widgets falls back on the still figure.
-            bundle = {**live.box._repr_mimebundle_(), "text/html": still(self, live.pictures)}
+            # Spelt out, since ipywidgets 7 and 8 have no method in common for it. A viewer without widgets
+            # falls back on the still figure.
+            view = {"version_major": 2, "version_minor": 0, "model_id": live.box.model_id}
+            bundle = {
+                "application/vnd.jupyter.widget-view+json": view,
+                "text/html": still(self, live.pictures),
+            }
         publish_display_data({**bundle, "text/plain": repr(self)})

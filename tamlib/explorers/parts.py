@@ -4,7 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -52,6 +52,14 @@ def _tidy(value: Any) -> Any:
     return float(f"{value:.12g}") if isinstance(value, float) else value
 
 
+def _hold(limits: Any, numbers: Sequence[float]) -> bool:
+    try:
+        low, high = limits
+        return low <= min(numbers) and max(numbers) <= high
+    except (TypeError, ValueError):
+        return False
+
+
 class Slider:
     """A parameter that the reader sets.
 
@@ -60,13 +68,23 @@ class Slider:
     name
         The name by which the functions of an explorer ask for the value.
     values
-        The positions, in order: numbers, or short texts.
+        The positions on the web page, in order: numbers, or short texts. If they are floats, Jupyter also
+        takes any typed value between them.
     default
-        The first position shown. If None, the first of `values`.
+        The first value shown, which becomes a position if it is none. If None, the first of `values`.
     label
         What the reader sees. If None, `name`.
     playable
         Add a button that steps through the positions.
+    limits
+        The lowest and the highest value that makes sense. In Jupyter the slider then moves finely, and takes
+        any typed value in that range: any whole one, if these and `values` are all integers.
+
+    Examples
+    --------
+    >>> from tamlib.explorers import Slider
+    >>> Slider("p", [0, 0.1, 0.2], 0.149, "anticonformity p", limits=(0, 1)).values
+    (0, 0.1, 0.149, 0.2)
     """
 
     def __init__(
@@ -77,6 +95,7 @@ class Slider:
         label: str | None = None,
         *,
         playable: bool = False,
+        limits: tuple[float, float] | None = None,
     ) -> None:
         self.name, self.label = identifier(name), name if label is None else str(label)
         self.playable = _checks.flag("playable", playable)
@@ -85,7 +104,24 @@ class Slider:
         usable = all(isinstance(v, str) or (isinstance(v, Real) and math.isfinite(v)) for v in self.values)
         if not usable or len(self.values) < 2 or len(set(self.values)) < len(self.values):
             raise ValueError(_checks.complaint("values", "two or more distinct numbers or texts", values))
-        self.default = self.values[0 if default is None else self._index(default)]
+        numbers = [value for value in self.values if not isinstance(value, str)]
+        if limits is not None and (len(numbers) < len(self.values) or not _hold(limits, numbers)):
+            raise ValueError(_checks.complaint("limits", "two numbers that hold all values", limits))
+        self.limits = self._range = limits
+        self._is_whole = all(isinstance(n, Integral) for n in (*numbers, *(() if limits is None else limits)))
+        if limits is None and len(numbers) == len(self.values) and not self._is_whole:
+            self._range = min(numbers), max(numbers)
+        self.default = self.values[0] if default is None else self._checked(default)
+        if self.default not in self.values:
+            self.values = tuple(sorted([*numbers, self.default], reverse=numbers[0] > numbers[-1]))
+
+    def _checked(self, value: Value) -> Any:
+        if self._range is not None:
+            check = _checks.whole if self._is_whole else _checks.number
+            value = _tidy(check(self.name, value, *self._range))  # type: ignore[arg-type]
+            if value not in self.values:
+                return value
+        return self.values[self._index(value)]
 
     def _index(self, value: Value) -> int:
         if _tidy(value) not in self.values:
@@ -113,11 +149,18 @@ class Axis:
     label
         Plain text.
     limits
-        The lowest and the highest value shown. If None, round numbers that hold 0 and the curves.
+        The lowest and the highest value shown. If None, round numbers that hold the curves and 0 (or,
+        on a logarithmic axis, 1), chosen anew as the sliders move.
     log
-        A logarithmic axis, which needs `limits`.
+        A logarithmic axis.
     ticks
         Whether to show the axis line and its numbers.
+
+    Examples
+    --------
+    >>> from tamlib.explorers import Axis
+    >>> Axis("time to switch", None, log=True)
+    Axis(label='time to switch', limits=None, log=True, ticks=True)
     """
 
     label: str
@@ -127,7 +170,8 @@ class Axis:
     ticks: bool = True
 
     def __post_init__(self) -> None:
-        if _checks.flag("log", self.log) or self.limits is not None:
+        _checks.flag("log", self.log)
+        if self.limits is not None:
             ends = _checks.numbers("limits", self.limits, -math.inf)
             if ends.shape != (2,) or ends[0] >= ends[1] or (self.log and ends[0] <= 0):
                 allowed = f"two rising numbers{' above 0' * self.log}"
@@ -140,7 +184,10 @@ class Axis:
         return np.where(np.isfinite(places), places, np.nan)
 
     def _scale(self, places: Iterable[Floats]) -> Scale:
-        low, high = round_limits(places) if self.limits is None else self._place(np.array(self.limits, float))
+        if self.limits is None:
+            low, high = round_limits(places, otherwise=(-1, 0) if self.log else (0, 1))
+        else:
+            low, high = self._place(np.array(self.limits, float))
         return scale(float(low), float(high), self.log, self.ticks)
 
 
@@ -162,6 +209,15 @@ class Curve:
         "line", "dashed", "dotted", "area", "bars", "dots", "rings", or "rule" for vertical lines.
     size
         The width of the line or the dots in pixels, if not the style's own.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> from tamlib.explorers import Curve
+    >>> c = [0, 0.25, 1]
+    >>> drift = Curve(lambda p: (c, tam.drift(tam.Model(p, 0.5), c)), "drift", "green", "dots")
+    >>> drift.function(p=0.25)[1].tolist()
+    [0.25, 0.0, -0.25]
     """
 
     function: Callable[..., Any]
@@ -199,7 +255,15 @@ class Curve:
 
 @dataclass(frozen=True)
 class Panel:
-    """One plot of an explorer: a title, two axes and the curves, of which the last is drawn on top."""
+    """One plot of an explorer: a title, two axes and the curves, of which the last is drawn on top.
+
+    Examples
+    --------
+    >>> from tamlib.explorers import Axis, Curve, Panel
+    >>> line = Curve(lambda slope: ([0, 1], [0, slope]))
+    >>> Panel("A line", Axis("x"), Axis("y", None), [line]).x.limits
+    (0, 1)
+    """
 
     title: str
     x: Axis

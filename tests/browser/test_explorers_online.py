@@ -37,14 +37,13 @@ def tick_place(label, log):
     return np.log10(value) if log else value
 
 
-def assert_drawn_at(pixels, values, axis, drawn):
+def assert_drawn_at(pixels, places, axis, drawn):
     """Reads the pixels off the axis by its printed numbers, as a reader would."""
     if axis.ticks:
         known = [(tick_place(label, axis.log), pixel) for pixel, label in drawn["ticks"]]
     else:
         known = zip(axis._scale([])[:2], drawn["ends"], strict=True)
     slope, offset = np.polyfit(*zip(*known, strict=True), 1)
-    places = np.log10(values) if axis.log else values
     rounding = 5e-4 * np.abs(places).max(initial=0)  # a curve is stored to four digits of its largest value
     np.testing.assert_allclose(pixels, slope * places + offset, rtol=2e-4, atol=0.05 + abs(slope) * rounding)
 
@@ -53,10 +52,11 @@ def assert_shows(root, explorer, values):
     """Returns the explorer's height."""
     status, height, plots = root.evaluate(READ)
     assert status == explorer.status(**values)
+    assert "".join(root.locator("code").all_text_contents()) == explorer.code(**values)
     for panel, plot in zip(explorer.panels, plots, strict=True):
         for curve, path in zip(panel.curves, plot["paths"], strict=True):
-            x, y = curve._points(values)
-            shown = np.isfinite(x + y) & (y > 0 if panel.y.log and curve.style != "rule" else True)
+            x, y = panel._placed(curve, values)
+            shown = np.isfinite(x + y)
             pixels = np.array(re.findall(r"[ML]([^,]+),([^MLVh]+)", path), float).reshape(-1, 2)
             assert_drawn_at(pixels[:, 0], x[shown], panel.x, plot["x"])
             if curve.style != "rule":
@@ -69,7 +69,8 @@ def defaults(explorer):
 
 
 def test_the_book_shows_every_explorer(site):
-    assert {name for _, name in IN_BOOK} >= {name for name in explorers.__all__ if name.islower()}
+    names = {name for name in explorers.__all__ if name.islower() and "playground" not in name}
+    assert {name for _, name in IN_BOOK} >= names
 
 
 @pytest.mark.parametrize("name", PAGES)

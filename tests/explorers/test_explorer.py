@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from bs4 import BeautifulSoup
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tamlib.explorers import Axis, Curve, Explorer, Panel, Slider, _grid, _page
@@ -61,6 +61,14 @@ def shown(explorer, monkeypatch):
         (lambda: Slider("a", [1, np.nan]), ValueError, "values must"),
         (lambda: Slider("a", "12"), ValueError, "values must"),
         (lambda: Slider("a", [1, 2], 3), ValueError, "a must be one of 1, 2, got 3"),
+        (lambda: Slider("a", [0, 0.5], 0.6), ValueError, "a must be a number from 0 to 0.5, got 0.6"),
+        (lambda: Slider("a", [1, 2], 2.5, limits=(0, 9)), ValueError, "a must be a whole number from 0 to 9"),
+        (lambda: Slider("a", [1, 2], "2", limits=(0, 9)), TypeError, "a must be a whole number"),
+        (lambda: Slider("a", [1, 2], limits=(0, 1)), ValueError, "limits must"),
+        (lambda: Slider("a", [1, 2], limits=3), ValueError, "limits must"),
+        (lambda: Slider("a", ["x", "y"], limits=(0, 1)), ValueError, "limits must"),
+        (lambda: toy(presets={"Between": {"b": 0.15}}), ValueError, "b must be one of"),
+        (lambda: toy(code=lambda z: ""), ValueError, "among the sliders"),
         (lambda: Axis("x", (1, 0)), ValueError, "limits must"),
         (lambda: Axis("x", log=True), ValueError, "above 0"),
         (lambda: Curve(X), TypeError, "function must"),
@@ -125,13 +133,17 @@ def test_labels_stay_text():
     text = '</script><b class="x">$\\oops$ &amp;'
     panel = Panel(text, Axis(text), Axis(text), [Curve(lambda: (X, X), text)])
     slider = Slider("a", [text, "plain"], label=text)
-    explorer = Explorer("toy", text, [slider], [panel], status=lambda a: a, presets={text: {}})
+    explorer = Explorer(
+        "toy", text, [slider], [panel], status=lambda a: a, code=lambda a: a, presets={text: {}}
+    )
     for html in (_page.interactive(explorer), _page.still(explorer)):
         page = BeautifulSoup(html, "html.parser")
         assert not page.select(".x")
         assert page.select_one(".tam-legend").text == page.select_one(".tam-plot-title").text == text
     assert grid_in(_page.interactive(explorer))["panels"][0]["x"]["label"] == text
-    assert "<b" not in Live(explorer)._status.value
+    live = Live(explorer)
+    assert "<b" not in live._status.value + live._code.value
+    assert list(ElementTree.fromstring(live.pictures[0]).itertext()).count(text) == 2
 
 
 def test_jupyter_computes_only_what_it_shows(monkeypatch):
@@ -161,11 +173,11 @@ def test_widgets_follow_their_own_sliders_only():
     explorer = toy(status=lambda a, b: f"{a}, {b}")
     moved, other = Live(explorer), Live(explorer)
     before = moved.pictures
-    moved._sliders["a"].value = 3
+    moved.controls["a"].handle.value = 3
     np.testing.assert_allclose(read_off(moved.pictures[0]), [X, 3 * X], atol=0.005)
     assert (moved._status.value, other._status.value) == ("3, 0.0", "2, 0.0")
     assert moved.pictures != before == other.pictures
-    moved._sliders["a"].value = 2
+    moved.controls["a"].handle.value = 2
     assert moved.pictures == before
 
 
@@ -176,10 +188,55 @@ def test_a_preset_redraws_once():
     assert calls == [(2, 0), (3, 0.3)]
 
 
-def test_an_error_behind_a_slider_is_shown_and_the_widget_recovers():
+def test_an_error_behind_a_slider_is_shown_and_the_slider_goes_back():
     live = Live(toy(Curve(lambda a: (0, 1 / (a - 3))), status=lambda a: f"a is {a}"))
+    control = live.controls["a"]
     with pytest.raises(ZeroDivisionError):
-        live._sliders["a"].value = 3
+        control.handle.value = 3
     assert "ZeroDivisionError" in live._status.value
-    live._sliders["a"].value = 1
+    assert (control.handle.value, control.box.value) == (2, "2")
+    control.handle.value = 1
     assert live._status.value == "a is 1"
+
+
+FINE = [Slider("a", [1, 5], limits=(1, 9)), Slider("b", [0, 0.5], limits=(0, 1))]
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.lists(st.tuples(st.sampled_from("ab"), st.integers(-1, 10) | st.floats(-0.2, 1.2)), max_size=6))
+def test_whatever_is_typed_the_boxes_show_what_is_plotted(typed):
+    live, expected = Live(toy(sliders=FINE, code=lambda a, b: f"{a} {b}")), {"a": 1, "b": 0}
+    for name, value in typed:
+        live.controls[name].box.value = value
+        if value in range(1, 10) if name == "a" else 0 <= value <= 1:
+            expected[name] = float(f"{value:.12g}")
+        else:
+            assert f"{name} must be" in live._status.value
+        a, b = expected.values()
+        assert [control.box.value for control in live.controls.values()] == [a, b]
+        assert live.controls["b"].handle.value == pytest.approx(min(b, 0.5), abs=0.00051)
+        assert list(map(float, BeautifulSoup(live._code.value, "html.parser").text.split())) == [a, b]
+        np.testing.assert_allclose(read_off(live.pictures[0])[1], a * X + b, atol=0.001 * (a + b))
+
+
+def test_only_a_slider_with_limits_stops_between_its_positions():
+    fine, coarse = Live(toy(sliders=FINE)).controls, Live(toy()).controls
+    assert fine["a"]._stops == [1, 2, 3, 4, 5]
+    assert fine["b"]._stops == [step / 1000 for step in range(501)]
+    assert coarse["b"]._stops == [0, 0.1, 0.2, 0.3]
+    assert toy(status=lambda b: str(b)).status(b=0.149) == "0.149"
+
+
+def test_a_first_value_between_positions_joins_the_grid():
+    grid = _grid.tabulate(toy(sliders=[SLIDERS[0], Slider("b", [0.3, 0.1], 0.149)], code=lambda b: f"f({b})"))
+    assert [grid["pool"][i] for i in grid["code"]["at"]] == ["f(0.3)", "f(0.149)", "f(0.1)"]
+
+
+def test_play_steps_through_the_positions_and_follows_the_slider():
+    live = Live(toy(sliders=[SLIDERS[0], Slider("b", [0, 10, 1000], 10, playable=True, limits=(0, 1e6))]))
+    play = live.controls["b"].row.children[-1]
+    assert play.value == 1
+    play.value = 2
+    assert live.controls["b"].box.value == 1000
+    live.controls["b"].box.value = 0.5
+    assert (play.value, live._plotted["b"]) == (0, 0.5)

@@ -10,7 +10,11 @@ import tamlib as tam
 from tamlib import explorers, paper
 from tamlib.explorers._widget import Live
 
-NAMES = [name for name in explorers.__all__ if name.islower()]
+pytestmark = pytest.mark.filterwarnings("error::tamlib.ApproximationWarning")
+
+NAMES = [name for name in explorers.__all__ if name.islower() and "playground" not in name]
+#: Values that are on no web page's grid, and some of them beyond its ends.
+TYPED = {"p": 0.749, "r": 0.333, "alpha": 5.5, "beta": 31, "b": 0.7, "n": 37, "degree": 7, "mcs": 2.5, "t": 3}
 
 
 def curve(explorer, panel, label, **values):
@@ -18,16 +22,70 @@ def curve(explorer, panel, label, **values):
     return found._points(explorer._values(values))
 
 
+def typed_values(name):
+    return {s.name: TYPED[s.name] for s in getattr(explorers, name)().sliders if s.name in TYPED}
+
+
 @pytest.mark.parametrize("name", NAMES)
-def test_every_corner_and_preset_can_be_drawn(name):
+def test_axes_fit_their_curves_at_corners_presets_and_typed_values(name):
     explorer = getattr(explorers, name)()
     live = Live(explorer)
     ends = [[(slider.name, slider.values[i]) for i in (0, -1)] for slider in explorer.sliders]
     assert explorer.name == name and len(explorer.presets) >= 3
-    for values in [*map(dict, product(*ends)), *explorer.presets.values()]:
-        live._jump(values, None)
-        assert re.fullmatch(r"[A-Z].*\.", explorer.status(**values))
+    for values in [*map(dict, product(*ends)), *explorer.presets.values(), typed_values(name)]:
+        live.move(values)
+        assert live._plotted.items() >= values.items(), live._status.value
+        assert re.fullmatch(r"[A-Z].*\.", live._status.value)
         assert not re.search(r"\b(nan|inf|None)\b", live._status.value)
+        for panel, tables in zip(explorer.panels, live._curves, strict=True):
+            points = [table(live._plotted) for table in tables]
+            for i, (axis, scale) in enumerate(zip((panel.x, panel.y), panel._scales(points), strict=True)):
+                places = np.concatenate([[0], *(curve[i] for curve in points)])
+                assert scale.low <= np.nanmin(places) and np.nanmax(places) <= scale.high, (
+                    panel.title,
+                    values,
+                )
+                if axis.limits is None and (extent := np.nanmax(places) - np.nanmin(places)) > 1e-9:
+                    assert extent > 0.55 * (scale.high - scale.low), (panel.title, values)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_first_values_are_arguments_also_off_the_grid(name):
+    make, values = getattr(explorers, name), typed_values(name)
+    explorer = make(**values)
+    assert {s.name: s.default for s in explorer.sliders}.items() >= values.items()
+    assert all(slider.default in slider.values for slider in explorer.sliders)
+    assert explorer.status() == make().status(**values) != make().status()
+    with pytest.raises(ValueError, match=r"p must be a number from 0 to 1, got 1\.5"):
+        make(p=1.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "model"),
+    [
+        ("one_threshold", tam.Model(0.749, 0.333)),
+        ("network", tam.Model(0.749, 0.333)),
+        ("chain_one_threshold", tam.Model(0.749, 0.333)),
+        ("beta_thresholds", tam.Model(0.749, tam.Beta(5.5, 31))),
+        ("chain_beta", tam.Model(0.749, tam.Beta(5.5, 31), redraw_thresholds=True)),
+        ("anti_threshold", tam.Model(0.749, tam.Beta(4, 4), anti_thresholds=tam.Beta(0.7, 0.7))),
+        ("lifetimes", tam.Model(0.749, 0.5)),
+        ("permanent_roles", tam.Model(0.749, 0.5, permanent_roles=True)),
+    ],
+)
+def test_the_line_of_python_gives_the_model(name, model):
+    assert eval(getattr(explorers, name)().code(**typed_values(name)), {"tam": tam}) == model
+
+
+def test_the_societys_line_of_python_replays_its_run():
+    explorer = explorers.society(p=0.149)
+    run = tam.simulate(eval(explorer.code(), {"tam": tam}), 400, 40, seed=1)
+    np.testing.assert_array_equal(run.c[0], curve(explorer, 1, "the whole run")[1])
+
+
+def test_a_narrow_density_is_drawn_whole():
+    r, density = curve(explorers.beta_thresholds(alpha=3000, beta=7000), 0, "Beta(α, β)")
+    assert np.trapezoid(density, r) == pytest.approx(1, abs=0.02)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -37,7 +95,6 @@ def test_p_moves_in_steps_of_at_most_two_hundredths(name):
 
 
 def test_the_grids_hold_the_papers_parameters():
-    """A value that is not on its slider would raise."""
     cases = [
         (explorers.one_threshold(), {"p": p, "r": r}) for p in paper.FIG2_P for r in paper.FIG2_THRESHOLDS
     ]
@@ -46,7 +103,7 @@ def test_the_grids_hold_the_papers_parameters():
         (explorers.chain_one_threshold(), {"n": paper.TABLE_N, "p": p, "r": r}) for p, r in paper.TABLE_ROWS
     ]
     for explorer, values in cases:
-        assert explorer._values(values).items() >= values.items()
+        assert all(values.get(s.name, s.default) in s.values for s in explorer.sliders)
 
     presets = [tam.Beta(v["alpha"], v["beta"]) for v in explorers.beta_thresholds().presets.values()]
     assert presets == list(paper.FIG4_THRESHOLDS.values())
@@ -67,6 +124,12 @@ def test_the_grids_hold_the_papers_parameters():
         ("one_threshold", {"p": 0.8, "r": 0.6}, "pinned at c = 0.60"),
         ("beta_thresholds", {"p": 0.1, "alpha": 5, "beta": 8}, "c = 0.10 and 0.90; critical mass 0.28."),
         ("beta_thresholds", {"p": 0, "alpha": 1, "beta": 1}, "Every share c is a steady state"),
+        ("beta_thresholds", {"p": 0.148}, "Two stable states"),
+        ("beta_thresholds", {"p": 0.15}, "One stable state"),
+        ("chain_beta", {}, "Agents redraw their thresholds"),
+        ("lifetimes", {"thresholds": "Beta(4, 4)"}, "Agents redraw their thresholds"),
+        ("anti_threshold", {"b": 8.25}, "smoothly"),
+        ("anti_threshold", {"b": 8.27}, "with a jump"),
         ("anti_threshold", {"b": 4}, f"smoothly, and is gone at p = {tam.critical_point(4):.3f}"),
         ("anti_threshold", {"b": 8}, "smoothly"),
         ("anti_threshold", {"b": 9}, "with a jump"),
@@ -122,21 +185,22 @@ def test_drift_marks_and_branches_belong_to_one_model(name, values, thresholds, 
         assert max(abs(drift(p, c)) for p, c in points) < 1e-8
 
 
-def test_the_chains_draw_their_exact_laws():
-    chain = tam.Chain(tam.Model(0.1, tam.Beta(8, 5)), 50)
-    drawn = curve(explorers.chain_beta(), 0, "exact chain", n=50)
+def test_the_chains_draw_the_laws_of_redrawn_thresholds():
+    chain = tam.Chain(tam.Model(0.1, tam.Beta(8, 5), redraw_thresholds=True), 50)
+    drawn = curve(explorers.chain_beta(), 0, "chain, thresholds redrawn", n=50)
     np.testing.assert_allclose(drawn, [np.arange(51) / 50, chain.stationary()])
 
     lifetimes, values = explorers.lifetimes(), {"thresholds": "Beta(8, 5)", "n": 50, "p": 0.1, "mcs": 30}
     np.testing.assert_allclose(curve(lifetimes, 0, "at time t", **values)[1], chain.distribution(50, 30))
     for label, (start, target) in (("down", (45, 5)), ("up", (5, 45))):
-        p, times = curve(lifetimes, 1, label, **values)
-        assert times[p == 0.1] == pytest.approx(chain.passage_time(start, target))
+        p, log_times = curve(lifetimes, 1, label, **values)
+        assert log_times[p == 0.1] == pytest.approx(chain.passage_time(start, target, log=True))
 
 
 @pytest.mark.parametrize("c0", [0, 1])
 def test_the_network_draws_the_pair_approximation(c0):
-    p, c = curve(explorers.network(), 1, f"from c = {c0}", degree=5, r=0.5)
+    p, c = curve(explorers.network(), 1, f"from c = {c0}", degree=5, r=0.5, p=0.149)
+    assert 0.149 in p
     assert c.tolist() == [tam.pair_approximation(tam.Model(value, 0.5), 5, c0) for value in p]
 
 

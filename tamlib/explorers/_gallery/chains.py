@@ -1,4 +1,4 @@
-"""Explorers of the exact law of a finite society."""
+"""Explorers of the Markov chain of a finite society, whose agents have one threshold or redraw theirs."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -19,10 +19,15 @@ from tamlib.thresholds import Beta
 
 _SHARE = Axis("share active k/n")
 _PROBABILITY = Axis("probability", None)
+_SIZES = [10, 20, 50, 100, 200]
+_REDRAWN = " Agents redraw their thresholds at every update."
 
 
-def _size_slider(sizes: list[int]) -> Slider:
-    return Slider("n", sizes, 100, "agents n")
+class _Exponents(Axis):
+    """A logarithmic axis for curves that give natural logarithms, since their values may not fit a float."""
+
+    def _place(self, values: Floats) -> Floats:
+        return np.where(np.isfinite(values), values / math.log(10), np.nan)
 
 
 def _over_shares(law: Floats) -> Points:
@@ -30,7 +35,7 @@ def _over_shares(law: Floats) -> Points:
 
 
 def _roughly(log_value: float) -> str:
-    """Three digits of a number of at least 1, given by its logarithm since it may be huge."""
+    """Three digits of a number, given by its logarithm since it may be huge."""
     mantissa, exponent = 10 ** (log_value / math.log(10) % 1), math.floor(log_value / math.log(10))
     if exponent >= 6:
         return f"{math.floor(mantissa * 10) / 10} × {power_of_ten(exponent)}"
@@ -69,36 +74,43 @@ def _chain_explorer(
     model_of: ModelOf,
     law_of: Callable[..., tuple[Floats, bool]],
     presets: Mapping[str, Values],
+    redrawn: bool = False,
 ) -> Explorer:
-    def visible(law: tuple[Floats, bool]) -> Points:
-        return _over_shares(np.exp(np.maximum(law[0], -75)))  # a floor below the plot stores well
-
-    bars = Curve(then(law_of, lambda law: _over_shares(np.exp(law[0]))), "exact chain", "blue", "bars")
+    label = "chain, thresholds redrawn" if redrawn else "exact chain"
+    bars = Curve(then(law_of, lambda law: _over_shares(np.exp(law[0]))), label, "blue", "bars")
     marks = Curve(then(model_of, common.attractors), "mean-field states", "red", "rule")
-    tails = Curve(then(law_of, visible), "exact chain", "blue", "area")
+    tails = Curve(then(law_of, lambda law: _over_shares(law[0])), label, "blue", "area")
     return Explorer(
         name,
         title,
-        [_size_slider([10, 20, 50, 100, 200]), *sliders],
+        sliders,
         [
             Panel("The stationary law", _SHARE, _PROBABILITY, [bars, marks]),
             Panel(
-                "The same, on a log scale", _SHARE, Axis("probability", (1e-30, 1), log=True), [tails, marks]
+                "The same, on a log scale", _SHARE, _Exponents("probability", None, log=True), [tails, marks]
             ),
         ],
-        status=then(law_of, lambda law: _describe_law(*law)),
+        status=then(law_of, lambda law: _describe_law(*law) + _REDRAWN * redrawn),
+        code=then(model_of, common.as_code),
         presets=presets,
     )
 
 
-def chain_one_threshold() -> Explorer:
-    """The stationary law for one threshold, with the mean-field states marked. Sliders n, p and r."""
+def chain_one_threshold(*, n: int = 100, p: float = 0.3, r: float = 0.5) -> Explorer:
+    """The stationary law for one threshold, with the mean-field states marked.
+
+    Examples
+    --------
+    >>> from tamlib import explorers
+    >>> explorers.chain_one_threshold(n=25, p=0.2).status()
+    'Two peaks, at k = 5 and 20; they are equally high. Mean share 0.50.'
+    """
     p_values = np.union1d(steps(1, 0.02), [0.21, 0.25])
     r_values = [0.2, 0.3, 0.4, 0.41, 0.45, 0.5, 0.51, 0.55, 0.6, 0.61, 0.7, 0.8]
     return _chain_explorer(
         "chain_one_threshold",
         "A finite society with one threshold",
-        [p_slider(p_values, 0.3), Slider("r", r_values, 0.5, "threshold r")],
+        [common.n_slider(_SIZES, n, 100_000), p_slider(p_values, p), common.r_slider(r_values, r)],
         common.one_threshold_model,
         lambda n, p, r: _stationary(Model(p, r), n),
         {
@@ -111,43 +123,70 @@ def chain_one_threshold() -> Explorer:
     )
 
 
-def chain_beta() -> Explorer:
-    """The stationary law for beta thresholds that are redrawn. Sliders n, p, alpha and beta."""
+def chain_beta(*, n: int = 100, p: float = 0.1, alpha: float = 8, beta: float = 5) -> Explorer:
+    """The stationary law for beta thresholds that agents redraw at every update.
+
+    Agents who keep their thresholds follow another law, with rarer excursions.
+
+    Examples
+    --------
+    >>> from tamlib import explorers
+    >>> explorers.chain_beta(p=0.125, alpha=7.5).code()
+    'tam.Model(0.125, tam.Beta(7.5, 5), redraw_thresholds=True)'
+    """
+
+    def model_of(p: float, alpha: float, beta: float) -> Model:
+        return Model(p, Beta(alpha, beta), redraw_thresholds=True)
+
+    stops = [1, 2, 3, 4, 5, 8]
+    shapes = [common.shape_slider("alpha", stops, alpha), common.shape_slider("beta", stops, beta)]
     return _chain_explorer(
         "chain_beta",
-        "A finite society with beta thresholds",
-        [p_slider(steps(1, 0.02), 0.1), *common.shape_sliders([1, 2, 3, 4, 5, 8], 8, 5)],
-        common.beta_model,
-        lambda n, p, alpha, beta: _stationary(common.beta_model(p, alpha, beta), n),
+        "A finite society that redraws its beta thresholds",
+        [common.n_slider(_SIZES, n, 100_000), p_slider(steps(1, 0.02), p), *shapes],
+        model_of,
+        lambda n, p, alpha, beta: _stationary(model_of(p, alpha, beta), n),
         {
             "A hidden second peak": {"n": 100, "p": 0.1, "alpha": 8, "beta": 5},
             "One peak": {"n": 100, "p": 0.4, "alpha": 3, "beta": 1},
             "Twin peaks": {"n": 100, "p": 0.2, "alpha": 4, "beta": 4},
             "Near the critical point": {"n": 200, "p": 0.28, "alpha": 4, "beta": 4},
         },
+        redrawn=True,
     )
 
 
-def lifetimes() -> Explorer:
-    """The law as it spreads in time, and the time to switch states. Sliders thresholds, n, p and mcs."""
+def lifetimes(*, thresholds: str = "r = 0.5", n: int = 100, p: float = 0.3, mcs: float = 3000) -> Explorer:
+    """The law as it spreads in time, and the time to switch states.
+
+    `thresholds` is "r = 0.5", "r = 0.6", "Beta(4, 4)" or "Beta(8, 5)". Beta thresholds are redrawn at every
+    update. For agents who keep theirs, and so switch far more rarely, see `switching_time`.
+
+    Examples
+    --------
+    >>> from tamlib import explorers
+    >>> explorers.lifetimes(thresholds="Beta(8, 5)", p=0.11).code()
+    'tam.Model(0.11, tam.Beta(8, 5), redraw_thresholds=True)'
+    """
     cases = {"r = 0.5": 0.5, "r = 0.6": 0.6, "Beta(4, 4)": Beta(4, 4), "Beta(8, 5)": Beta(8, 5)}
-    p_values = steps(0.5, 0.02)
+    p_values = steps(0.5, 0.02).round(2)
     times = [0, *(step * 10**power for power in range(6) for step in (1, 3)), 10**6, 2 * 10**6]
 
     def model_of(thresholds: str, p: float) -> Model:
-        return Model(p, cases[thresholds])
+        return Model(p, cases[thresholds], redraw_thresholds=isinstance(cases[thresholds], Beta))
 
     @lru_cache(maxsize=4)
-    def history(model: Model, n: int) -> Floats:
+    def history(model: Model, n: int, times: tuple[float, ...]) -> Floats:
         return Chain(model, n).distribution(n, times)
 
-    def law(thresholds: str, n: int, p: float, mcs: int) -> Points:
-        return _over_shares(history(model_of(thresholds, p), n)[times.index(mcs)])
+    def law(thresholds: str, n: int, p: float, mcs: float) -> Points:
+        together = tuple(times) if mcs in times else (mcs,)  # all of them cost little more than the last
+        return _over_shares(history(model_of(thresholds, p), n, together)[together.index(mcs)])
 
     def long_run(thresholds: str, n: int, p: float) -> Points:
         return _over_shares(Chain(model_of(thresholds, p), n).stationary(start=n))
 
-    @lru_cache(maxsize=128)
+    @lru_cache(maxsize=512)
     def log_switching_times(model: Model, n: int) -> tuple[float, float]:
         """From the upper mean-field state to the lower, and back. NaN unless there are two."""
         counts = [round(c * n) for c in common.attractors(model)]
@@ -156,14 +195,18 @@ def lifetimes() -> Explorer:
         chain, (low, high) = Chain(model, n), counts
         return chain.passage_time(high, low, log=True), chain.passage_time(low, high, log=True)
 
-    def switching(thresholds: str, n: int, way: int) -> Points:
-        logs = [log_switching_times(model_of(thresholds, p), n)[way] for p in p_values]
-        return p_values, np.exp(logs)
+    def switching(thresholds: str, n: int, p: float, way: int) -> Points:
+        shown = np.union1d(p_values, p)
+        return shown, np.array([log_switching_times(model_of(thresholds, x), n)[way] for x in shown])
 
-    def status(thresholds: str, n: int, p: float, mcs: int) -> str:
+    def status(thresholds: str, n: int, p: float, mcs: float) -> str:
         shares, chances = law(thresholds, n, p, mcs)
-        now = f"After {mcs:,} MCS, fewer than half are active in {chances[shares < 0.5].sum():.0%} of runs."
-        down, up = log_switching_times(model_of(thresholds, p), n)
+        now = (
+            f"After {mcs:,.12g} MCS, fewer than half are active in {chances[shares < 0.5].sum():.0%} of runs."
+        )
+        model = model_of(thresholds, p)
+        down, up = log_switching_times(model, n)
+        now += _REDRAWN * model.redraw_thresholds
         if math.isnan(down):
             return f"{now} There is only one state, so nothing to switch to."
         if math.isinf(down):
@@ -172,30 +215,31 @@ def lifetimes() -> Explorer:
 
     laws = [Curve(law, "at time t", "blue", "bars"), Curve(long_run, "long run", "black", size=1.3)]
     waits = [
-        Curve(lambda thresholds, n: switching(thresholds, n, 0), "down", "blue"),
-        Curve(lambda thresholds, n: switching(thresholds, n, 1), "up", "red", "dashed"),
+        Curve(lambda thresholds, n, p: switching(thresholds, n, p, 0), "down", "blue"),
+        Curve(lambda thresholds, n, p: switching(thresholds, n, p, 1), "up", "red", "dashed"),
         CURRENT_P,
-        Curve(lambda mcs: ([0, 0.5], [mcs, mcs]), "time t", "grey", "dotted"),
+        Curve(lambda mcs: ([0, 0.5], [math.log(mcs) if mcs else math.nan] * 2), "time t", "grey", "dotted"),
     ]
     return Explorer(
         "lifetimes",
         "How long a state lasts",
         [
-            Slider("thresholds", cases),
-            _size_slider([20, 50, 100]),
-            p_slider(p_values, 0.3),
-            Slider("mcs", times, 3000, common.TIME_LABEL, playable=True),
+            Slider("thresholds", cases, thresholds),
+            common.n_slider([20, 50, 100], n, 1000),
+            p_slider(p_values, p),
+            Slider("mcs", times, mcs, common.TIME_LABEL, playable=True, limits=(0, 1e100)),
         ],
         [
             Panel("The law, starting with everybody active", _SHARE, _PROBABILITY, laws),
-            Panel("Mean time to switch", Axis(P_LABEL, (0, 0.5)), Axis("MCS", (1, 1e12), log=True), waits),
+            Panel("Mean time to switch", Axis(P_LABEL, None), _Exponents("MCS", None, log=True), waits),
         ],
         status=status,
+        code=then(model_of, common.as_code),
         presets={
-            "Still in the upper state": {"thresholds": "r = 0.5", "p": 0.3, "mcs": 30},
-            "Both states visited": {"thresholds": "r = 0.5", "p": 0.3, "mcs": 2 * 10**6},
-            "A false equilibrium": {"thresholds": "Beta(8, 5)", "p": 0.1, "mcs": 30},
-            "The true one": {"thresholds": "Beta(8, 5)", "p": 0.1, "mcs": 2 * 10**6},
-            "Frozen for ages": {"thresholds": "r = 0.5", "p": 0.1, "mcs": 2 * 10**6},
+            "Still in the upper state": {"thresholds": "r = 0.5", "n": 100, "p": 0.3, "mcs": 30},
+            "Both states visited": {"thresholds": "r = 0.5", "n": 100, "p": 0.3, "mcs": 2 * 10**6},
+            "A false equilibrium": {"thresholds": "Beta(8, 5)", "n": 100, "p": 0.1, "mcs": 30},
+            "The true one": {"thresholds": "Beta(8, 5)", "n": 100, "p": 0.1, "mcs": 2 * 10**6},
+            "Frozen for ages": {"thresholds": "r = 0.5", "n": 100, "p": 0.1, "mcs": 2 * 10**6},
         },
     )

@@ -1,6 +1,7 @@
 """Sliders, curves and phrases that several of the book's explorers use."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import lru_cache, wraps
 from typing import Any
 
@@ -10,7 +11,7 @@ from tamlib._checks import Floats
 from tamlib.explorers.parts import Axis, Curve, Panel, Points, Slider
 from tamlib.model import Model
 from tamlib.theory.bifurcations import Branch, branches
-from tamlib.theory.steady_states import ContinuumError, FixedPoint, critical_mass, fixed_points
+from tamlib.theory.steady_states import ContinuumError, FixedPoint, basin_borders, fixed_points
 from tamlib.thresholds import Beta
 
 #: A function from sliders' values to a model.
@@ -28,25 +29,46 @@ def steps(stop: float, step: float) -> Floats:
     return np.linspace(0, stop, round(stop / step) + 1)
 
 
-def p_slider(values: Iterable[float], default: float) -> Slider:
-    return Slider("p", values, default, P_LABEL)
+def p_slider(values: Iterable[float], first: float) -> Slider:
+    return Slider("p", values, first, P_LABEL, limits=(0, 1))
 
 
-def shape_sliders(values: Sequence[float], alpha: float, beta: float) -> list[Slider]:
-    return [Slider("alpha", values, alpha, "shape α"), Slider("beta", values, beta, "shape β")]
+def r_slider(values: Iterable[float], first: float) -> Slider:
+    return Slider("r", values, first, "threshold r", limits=(0, 1))
+
+
+def n_slider(values: Iterable[int], first: int, most: int) -> Slider:
+    """`most` is the size beyond which a redraw would take more than seconds."""
+    return Slider("n", values, first, "agents n", limits=(1, most))
+
+
+def shape_slider(name: str, values: Iterable[float], first: float) -> Slider:
+    symbol = {"alpha": "α", "beta": "β"}.get(name, name)
+    return Slider(name, values, first, f"shape {symbol}", limits=(1e-6, 1e6))
 
 
 def one_threshold_model(p: float, r: float) -> Model:
     return Model(p, r)
 
 
-def beta_model(p: float, alpha: float, beta: float) -> Model:
-    return Model(p, Beta(alpha, beta))
+def as_code(model: Model) -> str:
+    """Python that gives a model whose thresholds are numbers or `Beta`."""
+
+    def written(value: Any) -> str:
+        return f"tam.Beta({value.alpha:.12g}, {value.beta:.12g})" if isinstance(value, Beta) else str(value)
+
+    names = ("anti_thresholds", "redraw_thresholds", "permanent_roles")
+    options = "".join(f", {name}={written(value)}" for name in names if (value := getattr(model, name)))
+    return f"tam.Model({model.p}, {written(model.thresholds)}{options})"
 
 
 def then(first: Callable[..., Any], second: Callable[[Any], Any]) -> Callable[..., Any]:
     """`second` of the result of `first`, as a function that depends on the same sliders as `first`."""
     return wraps(first)(lambda **values: second(first(**values)))
+
+
+def decimals(shares: Iterable[float]) -> str:
+    return listed([f"{share:.2f}" for share in shares])
 
 
 def listed(texts: Sequence[str]) -> str:
@@ -82,11 +104,12 @@ def describe_states(model: Model) -> str:
         return "Every share c is a steady state: the drift is zero everywhere."
     if [state.kind for state in found] == ["pinned"]:
         return f"No steady state: the flow comes from both sides and is pinned at c = {found[0].c:.2f}."
-    text = f"{counted(len(attracting), 'stable state')}, c = {listed([f'{c:.2f}' for c in attracting])}"
+    text = f"{counted(len(attracting), 'stable state')}, c = {decimals(attracting)}"
     if len(attracting) > 1:
-        return f"{text}; critical mass {critical_mass(model):.2f}."
-    if others := [f"{state.c:.2f}" for state in found if not state.attracts]:
-        return f"{text}. The flow also stops at {listed(others)}, until the least push."
+        borders = basin_borders(model)
+        return f"{text}; critical mass{'es' * (len(borders) > 1)} {decimals(borders)}."
+    if others := [state.c for state in found if not state.attracts]:
+        return f"{text}. The flow also stops at {decimals(others)}, until the least push."
     return f"{text}."
 
 
@@ -106,30 +129,31 @@ def state_marks(model_of: ModelOf, place: Callable[[Model, Floats], Any], legend
 
 
 @lru_cache(maxsize=256)
-def _branches(family: Model) -> list[Branch]:
-    return branches(family.thresholds, anti_thresholds=family.anti_thresholds)
+def branches_of(thresholds: Any, anti_thresholds: Any = None, last_p: float = 1) -> list[Branch]:
+    """The curves c(p), cut off at `last_p`."""
+
+    def cut(branch: Branch) -> Branch:
+        c = np.where(branch.p > last_p, np.interp(last_p, branch.p, branch.c), branch.c)
+        return replace(branch, p=np.minimum(branch.p, last_p), c=c)
+
+    return [cut(b) for b in branches(thresholds, anti_thresholds=anti_thresholds) if b.p[0] < last_p]
 
 
-def branch_points(family: Model, *kinds: str) -> Points:
-    """The curves c(p) of these kinds, for the thresholds of `family`."""
-    return joined((branch.p, branch.c) for branch in _branches(family) if branch.kind in kinds)
+def of_kind(branches_at: Callable[..., list[Branch]], *kinds: str) -> Callable[..., Points]:
+    return then(branches_at, lambda found: joined((b.p, b.c) for b in found if b.kind in kinds))
 
 
-def diagram(model_of: ModelOf, family_of: ModelOf, *, last_p: float = 1, jumps: bool = False) -> Panel:
-    """c(p), with the current p marked. `family_of` leaves p out, so that branches are stored once."""
-
-    def of_kind(*kinds: str) -> Callable[..., Any]:
-        return then(family_of, lambda family: branch_points(family, *kinds))
-
+def diagram(model_of: ModelOf, branches_at: Callable[..., list[Branch]], *, jumps: bool = False) -> Panel:
+    """c(p), with the current p marked."""
     return Panel(
         "Steady states for every p",
-        Axis(P_LABEL, (0, last_p)),
+        Axis(P_LABEL, None),
         SHARE,
         [
-            Curve(of_kind("stable"), "stable", "black"),
-            Curve(of_kind("pinned"), "pinned", "black", "dotted")
+            Curve(of_kind(branches_at, "stable"), "stable", "black"),
+            Curve(of_kind(branches_at, "pinned"), "pinned", "black", "dotted")
             if jumps
-            else Curve(of_kind("unstable", "marginal"), "unstable", "black", "dashed"),
+            else Curve(of_kind(branches_at, "unstable", "marginal"), "unstable", "black", "dashed"),
             CURRENT_P,
             *state_marks(model_of, lambda model, c: (np.full(c.size, model.p), c), legend=False),
         ],

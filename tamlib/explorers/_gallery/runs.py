@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tamlib._checks import Floats
-from tamlib.explorers._gallery.common import SHARE, TIME_LABEL, p_slider, steps
+from tamlib.explorers._gallery.common import SHARE, TIME_LABEL, as_code, n_slider, p_slider, steps
 from tamlib.explorers.explorer import Explorer
 from tamlib.explorers.parts import Axis, Curve, Panel, Points, Slider
 from tamlib.model import Model
@@ -16,15 +16,23 @@ from tamlib.thresholds import Beta, PerAgent
 _SEED = 1
 
 
-def society() -> Explorer:
-    """400 agents as dots beside their c(t), from nobody active. Sliders p and t, which plays.
+def society(*, p: float = 0.16, t: int = 40) -> Explorer:
+    """400 agents as dots beside their c(t), from nobody active, after `t` of 40 MCS.
 
-    Their thresholds are evenly spaced quantiles of Beta(5, 8).
+    Their thresholds are evenly spaced quantiles of Beta(5, 8). Each p has its own recorded run: for a society
+    that remembers, see `playground`.
+
+    Examples
+    --------
+    >>> from tamlib import explorers
+    >>> explorers.society(p=0, t=5).status()
+    'After 5 MCS, 0 of 400 agents are active. No cascade yet.'
     """
     rows, columns, duration = 16, 25, 40
     n, times = rows * columns, np.arange(duration + 1)
     column, row = np.divmod(np.arange(n), rows)
     thresholds = PerAgent(Beta(5, 8).quantiles((np.arange(n) + 0.5) / n))
+    written = f"tam.PerAgent(tam.Beta(5, 8).quantiles([(i + 0.5) / {n} for i in range({n})]))"
 
     def run(p: float, mcs: int) -> Any:
         """With one seed, a shorter run is the beginning of a longer one."""
@@ -58,12 +66,16 @@ def society() -> Explorer:
     return Explorer(
         "society",
         "A few contrarians can tip a society",
-        [p_slider(steps(0.5, 0.02), 0.16), Slider("t", times, duration, TIME_LABEL, playable=True)],
+        [
+            p_slider(steps(0.5, 0.02), p),
+            Slider("t", times, t, TIME_LABEL, playable=True, limits=(0, duration)),
+        ],
         [
             Panel(f"{n} agents", across, Axis("", (0, rows - 1), ticks=False), agents),
             Panel("How many are active", Axis(TIME_LABEL, (0, duration)), SHARE, course),
         ],
         status=status,
+        code=lambda p: f"tam.Model({p}, {written})",
         presets={
             "Nothing spreads": {"p": 0.1},
             "A slow cascade": {"p": 0.16},
@@ -74,8 +86,15 @@ def society() -> Explorer:
     )
 
 
-def permanent_roles() -> Explorer:
-    """Runs with permanent and with momentary anticonformity, for the threshold 1/2. Sliders p and n."""
+def permanent_roles(*, p: float = 0.2, n: int = 100) -> Explorer:
+    """Runs with permanent and with momentary anticonformity, for the threshold 1/2.
+
+    Examples
+    --------
+    >>> from tamlib import explorers
+    >>> explorers.permanent_roles(p=0.15, n=40).code()
+    'tam.Model(0.15, 0.5, permanent_roles=True)'
+    """
     shown, duration, settled = 200, 2000, 50
 
     @lru_cache(maxsize=4)
@@ -107,16 +126,17 @@ def permanent_roles() -> Explorer:
         Curve(lambda p, n: visits(p, n, False), "momentary", "blue", "bars"),
         Curve(lambda p, n: visits(p, n, True), "permanent", "red", "dots", 7),
     ]
-    often = Axis("share of the time", (1e-3, 1), log=True)
+    often = Axis("share of the time", None, log=True)
     return Explorer(
         "permanent_roles",
         "Anticonformity as a mood, or as a character",
-        [p_slider(steps(1, 0.02), 0.2), Slider("n", [20, 50, 100, 200, 500], 100, "agents n")],
+        [p_slider(steps(1, 0.02), p), n_slider([20, 50, 100, 200, 500], n, 100_000)],
         [
             Panel("One run each, from everybody active", Axis(TIME_LABEL, (0, shown)), SHARE, courses),
             Panel(f"Where they stay, from {settled} to {duration:,} MCS", SHARE, often, laws),
         ],
         status=status,
+        code=lambda p: as_code(Model(p, 0.5, permanent_roles=True)),
         presets={
             "Same mean, no noise": {"p": 0.2, "n": 100},
             "Only moods switch sides": {"p": 0.4, "n": 50},
