@@ -52,5 +52,9 @@ sphinx:
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     napoleon_google_docstring: false
-    napoleon_use_ivar: true
+    napoleon_attr_annotations: false
+    napoleon_use_param: false  # these two let one entry describe several names
+    napoleon_custom_sections: [[Attributes, params_style]]
+    copybutton_prompt_text: '>>> |\.\.\. '
+    copybutton_prompt_is_regexp: true
     bibtex_reference_style: author_year

@@ -1,19 +1,21 @@
+import json
 import os
+import secrets
+import subprocess
+import sys
 import threading
+import time
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import nbformat
 import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.browser import harness
+from tests.browser.harness import PATIENCE_MS, require
 
 SUB_PATH = "/some/sub-path"
-
-
-def require(condition, message):
-    if not condition:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
 
 
 @pytest.fixture(scope="package")
@@ -70,3 +72,55 @@ def visit(browser, site):
     for context in contexts:
         context.close()
     assert not problems
+
+
+@pytest.fixture(scope="package")
+def lab_server(tmp_path_factory):
+    """The folder, address and token of a JupyterLab that has its own settings and picks its own port."""
+    folder, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
+    folders = {f"JUPYTER_{kind}_DIR": str(folder / kind) for kind in ("CONFIG", "DATA", "RUNTIME")}
+    command = [
+        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"),
+        "--LabApp.expose_app_in_browser=True",
+        "--LabApp.news_url=None",  # these three would call other hosts
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    environment = os.environ | folders | {"JUPYTER_TOKEN": token, "TAMLIB_BOOK": ""}
+    with subprocess.Popen(command, cwd=folder, env=environment) as server:
+        try:
+            deadline = time.monotonic() + PATIENCE_MS / 1000
+            while not (started := list(folder.glob("RUNTIME/jpserver-*-open.html"))):
+                assert server.poll() is None and time.monotonic() < deadline, "JupyterLab did not start"
+                time.sleep(0.1)
+            info = started[0].with_name(started[0].name.replace("-open.html", ".json"))
+            yield folder, json.loads(info.read_text())["url"], token
+        finally:
+            server.terminate()
+
+
+@pytest.fixture
+def lab(browser, lab_server):
+    """Opens a new notebook of cells, or of strings of code, in JupyterLab. A script error fails the test."""
+    folder, address, token = lab_server
+    contexts, errors = [], []
+
+    def open_notebook(cells, **options):
+        cells = [nbformat.v4.new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells]
+        notebook, name = nbformat.v4.new_notebook(cells=cells), secrets.token_hex(4)
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        nbformat.write(notebook, folder / f"{name}.ipynb")
+        contexts.append(browser.new_context(**{"viewport": {"width": 1400, "height": 2400}, **options}))
+        page = contexts[-1].new_page()
+        page.on("pageerror", lambda error: errors.append(error))
+        page.set_default_timeout(PATIENCE_MS)
+        page.goto(f"{address}lab/workspaces/{name}/tree/{name}.ipynb?token={token}")
+        page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+        )
+        return page
+
+    yield open_notebook
+    for context in contexts:
+        context.close()
+    assert errors == []

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 
 import nbformat
+import pytest
 from bs4 import BeautifulSoup
 
 from tamlib import explorers
@@ -20,6 +21,12 @@ NO_CHROMIUM = (
     "Chromium was not found. Install it (`apt-get install chromium` on Debian), "
     "or set TAMLIB_CHROMIUM to its path."
 )
+AXE = REPOSITORY / "tests/browser/node_modules/axe-core/axe.min.js"
+PATIENCE_MS = 90_000
+
+_SERIOUS_FAULTS = """async () => (await axe.run({resultTypes: ['violations'], preload: false})).violations
+    .filter(rule => ['serious', 'critical'].includes(rule.impact))
+    .flatMap(rule => rule.nodes.map(node => `${rule.id}: ${node.html.slice(0, 120)} ${node.failureSummary}`))"""
 
 #: Every page with content: not the root, which only redirects, nor the theme's templates.
 PAGES = sorted(
@@ -27,6 +34,18 @@ PAGES = sorted(
     for name in (path.relative_to(BOOK).as_posix() for path in BOOK.rglob("*.html"))
     if not name.startswith("_") and name != "index.html"
 )
+
+
+def require(condition, message) -> None:
+    if not condition:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
+
+
+def serious_violations(page) -> list[str]:
+    """What axe-core finds in the way of disabled readers."""
+    require(AXE.exists(), "axe-core was not found. Install npm, and run `make browser`.")
+    page.evaluate(AXE.read_text(encoding="utf-8"))
+    return page.evaluate(_SERIOUS_FAULTS)
 
 
 def wait_until_ready(page) -> None:

@@ -1,14 +1,18 @@
 """Every page of the built book, as a reader meets it."""
 
+import io
 import posixpath
 import re
 from urllib.parse import unquote, urlsplit
+from zipfile import ZipFile
 
 import nbformat
+import numpy as np
 import pytest
+from matplotlib.image import imread
 from playwright.sync_api import expect
 
-from tests.browser.harness import BOOK, PAGES, REPOSITORY, source
+from tests.browser.harness import BOOK, PAGES, REPOSITORY, serious_violations, source
 
 CHAPTERS = [page for page in PAGES if page.startswith("notebooks/")]
 
@@ -24,6 +28,14 @@ PROSE = """() => {
 
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
+UNFOLD = "document.querySelectorAll('article details').forEach(fold => fold.open = true)"
+
+A4_TEXT_WIDTH = 718  # in pixels, between margins of 1 cm
+
+CUT_OFF = """() => [...document.querySelectorAll('article :is(pre, table, div.math, .sig)')]
+    .filter(box => box.scrollWidth > box.clientWidth + 2 || box.getBoundingClientRect().right > innerWidth)
+    .map(box => box.textContent.slice(0, 80))"""
+
 
 def test_every_chapter_is_in_the_book(site):
     notebooks = sorted(REPOSITORY.glob("notebooks/*.ipynb"))
@@ -38,7 +50,7 @@ def test_every_chapter_is_in_the_book(site):
 )
 def test_page_is_whole_and_fits(visit, name, reader):
     page = visit(name, **reader)
-    page.evaluate("document.querySelectorAll('article details').forEach(fold => fold.open = true)")
+    page.evaluate(UNFOLD)
     expect(page.locator("html")).to_have_attribute("data-theme", reader.get("color_scheme", "light"))
     assert page.evaluate(BAD_MATHS) == []
     assert re.findall(r".{0,20}(?:\$|\\[a-z]{2,}).{0,20}", page.evaluate(PROSE)) == []
@@ -65,7 +77,7 @@ def test_internal_links_lead_somewhere(name):
 def test_the_root_leads_to_something_to_play_with(visit, from_disk):
     page = visit("index.html" if from_disk else "", from_disk=from_disk)
     page.wait_for_url("**/book/index.html")
-    expect(page.locator("#explore-society .tam-canvas > svg").first).to_be_in_viewport()
+    expect(page.locator("[data-playground]").first).to_be_in_viewport()
 
 
 @pytest.mark.parametrize("from_disk", [False, True])
@@ -105,13 +117,42 @@ def cells(path):
     return [(cell.cell_type, cell.source) for cell in nbformat.read(path, as_version=4).cells]
 
 
-def test_the_download_button_delivers_the_notebook(visit):
-    page = visit(CHAPTERS[0])
+def download(page, button):
     page.locator(".dropdown-download-buttons > button").click()
-    with page.expect_download() as download:
-        page.locator("a.btn-download-source-button").click()
-    assert download.value.suggested_filename.endswith(".ipynb")
-    assert cells(download.value.path()) == cells(REPOSITORY / CHAPTERS[0].replace(".html", ".ipynb"))
+    with page.expect_download() as started:
+        page.locator(".dropdown-download-buttons a", has_text=button).click()
+    return started.value
+
+
+@pytest.mark.parametrize("from_disk", [False, True])
+def test_the_download_button_saves_the_notebook(visit, from_disk):
+    saved = download(visit(CHAPTERS[0], from_disk=from_disk), ".ipynb")
+    notebook = REPOSITORY / CHAPTERS[0].replace(".html", ".ipynb")
+    assert saved.suggested_filename == notebook.name
+    assert saved.path().read_bytes() == notebook.read_bytes()
+
+
+@pytest.mark.parametrize("from_disk", [False, True])
+def test_the_menu_and_the_page_save_a_zip_with_every_notebook(visit, from_disk):
+    page = visit("book/take-home.html", from_disk=from_disk)
+    with page.expect_download() as started:
+        page.get_by_role("link", name="Download tamlib-book.zip").click()
+    for saved in (started.value, download(page, ".zip")):
+        assert saved.suggested_filename == "tamlib-book.zip"
+        packed = [name for name in ZipFile(saved.path()).namelist() if name.endswith(".ipynb")]
+        assert packed == [f"tamlib-book/{name.replace('.html', '.ipynb')}" for name in CHAPTERS]
+
+
+def test_what_the_zipped_notebooks_link_to_is_in_the_zip(site):
+    with ZipFile(BOOK / "tamlib-book.zip") as archive:
+        targets = {
+            posixpath.normpath(posixpath.join(posixpath.dirname(name), link))
+            for name in archive.namelist()
+            if name.endswith(".ipynb")
+            for link in re.findall(r"\]\(([\w./-]+\.\w+)[#)]", archive.read(name).decode())
+        }
+        assert "tamlib-book/book/glossary.md" in targets
+        assert targets <= set(archive.namelist())
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -121,8 +162,59 @@ def test_each_chapter_offers_the_notebook_that_was_run(name):
 
 
 def test_solutions_are_folded_until_asked_for(visit):
-    page = visit(next(name for name in CHAPTERS if source(name).select_one(".tag_solution")))
-    solution = page.locator(".tag_solution").first
-    expect(solution.locator(".cell_input")).to_be_hidden()
-    solution.get_by_text("Show solution").click()
-    expect(solution.locator(".cell_input")).to_be_visible()
+    page = visit(CHAPTERS[0])
+    solution = page.locator("details:has(> summary:text-is('Solution')):has(.math)").first
+    assert solution.inner_text().strip() == "Solution"
+    solution.locator("summary").click()
+    expect(solution.locator("mjx-container").first).to_be_visible()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_no_page_shows_a_warning_or_a_progress_bar(name):
+    outputs = source(name).select(".cell_output :is(.stderr, .traceback, .stream, .text_plain)")
+    assert [
+        each.text
+        for each in outputs
+        if "stderr" in each["class"] or re.search(r"Warning|Error|%\|", each.text)
+    ] == []
+
+
+def test_the_reference_shows_no_markup_and_no_private_name(site):
+    article = source("book/reference.html").article
+    assert [each.text for each in article.select(".sig") if re.search(r"=\W*_\w|0x|<", each.text)] == []
+    assert [
+        each.text
+        for each in article.select(".problematic, .field-list li > p > strong")
+        if not re.fullmatch(r"[\w*]+", each.text)
+    ] == []
+    assert not re.findall(r":\w+:|``|----", article.text)
+
+
+def test_figures_follow_the_theme_but_print_light(visit):
+    page = visit(CHAPTERS[0], color_scheme="dark")
+
+    def lightness():
+        return np.median(imread(io.BytesIO(page.locator(".tam-panels img").first.screenshot()))[..., :3])
+
+    assert lightness() < 0.15
+    page.emulate_media(media="print")
+    assert lightness() > 0.95
+    page.emulate_media(media="screen", color_scheme="light")
+    expect(page.locator("html")).to_have_attribute("data-theme", "light")
+    assert lightness() > 0.95
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_printing_cuts_nothing(visit, name):
+    page = visit(name, width=A4_TEXT_WIDTH)
+    page.evaluate(UNFOLD)
+    page.emulate_media(media="print")
+    assert page.evaluate(CUT_OFF) == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize(("theme", "width"), [("light", 1366), ("dark", 1366), ("light", 375)])
+def test_axe_finds_nothing_serious(visit, name, theme, width):
+    page = visit(name, color_scheme=theme, width=width)
+    page.evaluate(UNFOLD)
+    assert serious_violations(page) == []
