@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib import colormaps, patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
-from matplotlib.colors import Normalize, to_rgba_array
+from matplotlib.colors import Normalize, is_color_like, to_rgba_array
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
 
@@ -170,9 +170,10 @@ def draw_network(
     >>> import tamlib as tam
     >>> import networkx as nx
     >>> from matplotlib.figure import Figure
-    >>> from tamlib.figures.networks import draw_network
+    >>> from tamlib import figures
     >>> club = nx.karate_club_graph()
-    >>> places = draw_network(Figure().subplots(), club, values=dict(club.degree), label="friends")
+    >>> ax = Figure().subplots()
+    >>> places = figures.draw_network(ax, club, values=dict(club.degree), label="friends")
     >>> len(places)
     34
     """
@@ -188,7 +189,7 @@ def draw_network(
 
     dots = EllipseCollection(size, size, 0, units="xy", offsets=places, offset_transform=ax.transData)
     dots.set(edgecolor=COLORS["grey"], linewidth=0.6 if society.n <= MOST_LAID_OUT else 0, zorder=2)
-    if all(isinstance(value, str) for value in values):
+    if all(isinstance(value, str) and is_color_like(value) for value in values):
         dots.set(facecolor=to_rgba_array([COLORS.get(value, value) for value in values]))
     else:
         try:

@@ -17,7 +17,7 @@ const PANEL = `<div class="pg-puzzle" role="status"></div>
     <label class="pg-speed" title="Monte Carlo steps a second"><select aria-label="MCS a second"></select> MCS/s</label>
   </div>
   <div class="pg-slider pg-for-push"><button type="button" class="pg-push">Push</button>
-    <input type="range" name="share" aria-label="Share to activate" min="0" max="1" step="0.005" value="0.3">
+    <input type="range" name="share" aria-label="Share to activate" min="0" max="1" step="0.005" value="0.25">
     <b aria-hidden="true"></b></div>
 </div>`;
 
@@ -63,6 +63,11 @@ class Panel {
     const onStep = Math.abs(p / P_STEP - Math.round(p / P_STEP)) < 1e-9;
     Object.assign(input, { max: maxP, step: onStep ? P_STEP : "any", value: p, disabled: this.isPuzzle });
     shown.textContent = onStep ? p.toFixed(3) : brief(p);
+    input.onkeydown = ({ key }) => {
+      if (!key.startsWith("Arrow") || input.step !== "any") return;
+      const round = /Right|Up/.test(key) ? Math.floor : Math.ceil; // so that the key leads to the nearest step
+      Object.assign(input, { value: round(p / P_STEP) * P_STEP, step: P_STEP });
+    };
     input.oninput = () => {
       input.step = P_STEP;
       this.society.setP(input.valueAsNumber);

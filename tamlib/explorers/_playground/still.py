@@ -44,5 +44,5 @@ def still(scene: Scene, society: Society, places: Floats) -> str:
     return (
         f'<div class="pg-still"><img alt="A still picture of the society" width="700" '
         f'src="data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}">'
-        f'<div>{title}{caption} <span class="pg-excuse">It takes scripts to run the society.</span></div></div>'
+        f'<div>{title}{caption} <span class="pg-excuse">It takes scripts to run it.</span></div></div>'
     )

@@ -1,0 +1,87 @@
+import io
+
+import networkx as nx
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from matplotlib.quiver import Quiver
+from scipy.spatial.distance import pdist
+
+from tamlib.figures import COLORS, draw_network
+from tamlib.figures.networks import diameter, layout
+from tamlib.societies import as_society
+
+PATH = nx.path_graph("abc")
+
+
+def drawing(society, **options):
+    ax = Figure().subplots()
+    places = draw_network(ax, society, **options)
+    ax.figure.savefig(io.BytesIO(), dpi=30)
+    return ax, places
+
+
+@settings(max_examples=25)
+@given(st.integers(2, 40), st.floats(0, 1), st.booleans())
+def test_no_agent_covers_another_and_the_layout_is_always_the_same(n, density, directed):
+    society = as_society(nx.gnp_random_graph(n, density**3, seed=1, directed=directed))
+    places = layout(society)
+    assert pdist(places).min() > diameter(places)
+    assert np.array_equal(places, layout(society))
+
+
+def test_linked_agents_stand_close_together():
+    graph = nx.grid_2d_graph(6, 6)
+    _, places = drawing(graph)
+    longest_link = max(np.hypot(*np.subtract(places[a], places[b])) for a, b in graph.edges)
+    assert longest_link < 0.2 * pdist(list(places.values())).max()
+
+
+@pytest.mark.parametrize(
+    "values",
+    [[1, 2, np.inf], {"c": np.nan, "a": 1, "b": 2}, xr.DataArray([np.nan, 2, 1], {"agent": list("cba")})],
+    ids=["list", "dict", "DataArray"],
+)
+def test_values_go_to_their_agents(values):
+    ax, _ = drawing(PATH, values=values, label="time", limits=(0, 4))
+    dots = ax.collections[0]
+    assert dots.get_array().tolist() == [1, 2, None]
+    assert dots.get_clim() == (0, 4)
+    assert ax.figure.axes[1].get_ylabel() == "time"
+
+
+def test_active_and_marked_agents_and_names():
+    ax, places = drawing(PATH, active=["b"], marked=["c"], labels={"a": r"$\frac{$"})
+    dots, _, stars = ax.collections
+    assert [to_hex(color) == COLORS["blue"].lower() for color in dots.get_facecolor()] == [False, True, False]
+    (star,) = stars.get_offsets()
+    assert min(places, key=lambda name: np.hypot(*(star - places[name]))) == "c"
+    assert [text.get_text() for text in ax.texts] == [r"$\frac{$"]
+
+
+def test_an_arrow_points_at_the_one_who_sees():
+    ax, places = drawing(nx.DiGraph([("seen", "sees")]), positions={"sees": (1, 0), "seen": (5, 0)})
+    (arrow,) = (each for each in ax.collections if isinstance(each, Quiver))
+    assert places == {"seen": (5, 0), "sees": (1, 0)}
+    assert arrow.X[0] == 5 and 1 < arrow.X[0] + arrow.U[0] < 2
+
+
+@pytest.mark.parametrize(
+    ("society", "options", "message"),
+    [
+        (nx.empty_graph(501), {}, "at most 500 agents .* give positions"),
+        (PATH, {"values": [1, 2]}, "values must be a dict by label, or a list"),
+        (PATH, {"values": [1, "red", 2]}, "values must be all numbers or all colours"),
+        (PATH, {"values": ["left", "right", "left"]}, "values must be all numbers or all colours"),
+        (PATH, {"values": [1, 2, 3], "active": "a"}, "values and active"),
+        (PATH, {"marked": ["z"]}, "marked names 1 agent"),
+        (PATH, {"positions": [1, 2, 3]}, r"positions must be a pair \(x, y\)"),
+    ],
+)
+def test_bad_arguments_are_named(society, options, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        drawing(society, **options)
