@@ -26,7 +26,7 @@ PATIENCE_MS = 90_000
 
 _SERIOUS_FAULTS = """async () => (await axe.run({resultTypes: ['violations'], preload: false})).violations
     .filter(rule => ['serious', 'critical'].includes(rule.impact))
-    .flatMap(rule => rule.nodes.map(node => `${rule.id}: ${node.html.slice(0, 120)} ${node.failureSummary}`))"""
+    .flatMap(({id, nodes}) => nodes.map(node => `${id}: ${node.html.slice(0, 99)} ${node.failureSummary}`))"""
 
 #: Every page with content: not the root, which only redirects, nor the theme's templates.
 PAGES = sorted(

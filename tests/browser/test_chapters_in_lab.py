@@ -38,7 +38,7 @@ def test_a_figure_follows_the_theme(lab):
         page.evaluate(
             f"jupyterapp.commands.execute('apputils:change-theme', {{theme: 'JupyterLab {theme}'}})"
         )
-        page.wait_for_selector(f"body[data-jp-theme-name='JupyterLab {theme}']")
+        page.wait_for_selector(f"body[data-jp-theme-name='JupyterLab {theme}']", state="attached")
         page.wait_for_selector("#jupyterlab-splash", state="detached")
         picture = imread(io.BytesIO(page.get_by_alt_text("It rises.").screenshot()))[..., :3]
         assert abs(np.median(picture) - lightness) < 0.05
