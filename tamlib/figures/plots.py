@@ -172,10 +172,10 @@ def _draw_broken(ax: Axes, model: Model, function: Callable[[Any], Any], label: 
         c = np.linspace(low + 1e-9, high - 1e-9, 300)
         ax.plot(c, function(c), label=label if low == 0 else "", **style)
     if 0 < jumps.size <= 3:
-        for side, face in ((-1e-9, "white"), (1e-9, "white"), (0, style["color"])):
-            ax.plot(
-                jumps, function(np.clip(jumps + side, 0, 1)), "o", color=style["color"], markerfacecolor=face
-            )
+        # Values go on top, since another curve's limit may fall on the same spot.
+        for side, face, zorder in ((-1e-9, "white", 2), (1e-9, "white", 2), (0, style["color"], 2.5)):
+            heights = function(np.clip(jumps + side, 0, 1))
+            ax.plot(jumps, heights, "o", color=style["color"], markerfacecolor=face, zorder=zorder)
     ax.set(xlabel=_SHARE)
 
 
