@@ -4,106 +4,162 @@ It follows the share of active agents of each degree, and the share of links tha
 agent to an active one. Given an agent's state, its neighbours are taken to be independent.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy import special
 
-from tamlib import _checks
+from tamlib import _checks, _progress
 from tamlib._checks import Floats, Ints
 from tamlib._jit import jit
 from tamlib.model import Model, as_model
-from tamlib.societies import Network, as_society
+from tamlib.theory._integrate import follow, least_spark
+from tamlib.theory._random_network import RandomNetwork, as_random_network
+from tamlib.theory.master import MasterEquation
 
-_MOST_NEIGHBOURS = 10**4
+_LONG_RUN = np.array([10_000.0])  # MCS
+_HALVINGS = 13
 
-
-def _degree_shares(degree: Any) -> tuple[Ints, Floats]:
-    if isinstance(degree, Real) or getattr(degree, "ndim", None) == 0:
-        return np.array([_checks.whole("degree", degree, 1, _MOST_NEIGHBOURS)]), np.ones(1)
-    try:
-        network = as_society(degree)
-    except TypeError:
-        network = None
-    if not isinstance(network, Network):
-        raise TypeError(_checks.complaint("degree", "a whole number or an undirected graph", degree))
-    if not network.audience.nnz or (network.audience != network.audience.T).nnz:
-        raise ValueError(_checks.complaint("degree", "an undirected graph with edges, if a graph", degree))
-    degrees, counts = np.unique(network.seen, return_counts=True)
-    return degrees, counts / network.n
+# On degrees from 2 to 10, a few in 100 cases were far from the master equation up to p = 0.05, and none
+# from p = 0.08 on.
+_LITTLE_NOISE = 0.08
+_MOST_CHECKED_DEGREE = 1000  # beyond it neighbours are a fair sample, and the master equation is slow
 
 
-def _long_run(model: Model, degrees: Ints, weights: Floats, c0: float) -> float:
-    if not as_model(model).agents_are_alike:
-        raise ValueError(
-            "model must have one threshold or redraw_thresholds=True, and no permanent_roles, for the pair "
-            f"approximation, got {model}. Use simulate instead"
-        )
-    k, m = degrees.repeat(degrees + 1), np.concatenate([np.arange(degree + 1) for degree in degrees])
-    log_choices = special.gammaln(k + 1) - special.gammaln(m + 1) - special.gammaln(k - m + 1)
-    return _settle(degrees, weights, log_choices, model.activation(m / np.maximum(k, 1)), c0)
+def pair_approximation(
+    model: Model, degree: Any, c0: float = 0.0, *, check: bool = True, progress: bool | None = None
+) -> float:
+    """The long-run share of active agents on a large random network, by the pair approximation.
 
-
-def pair_approximation(model: Model, degree: Any, c0: float = 0.0) -> float:
-    """The long-run share of active agents on a large random network, from a random start `c0`.
-
-    The equations are followed until they rest, or for 10,000 MCS.
+    The equations are followed for 10,000 MCS. They place a tipping point a little off, so right next to
+    one the answer can be the wrong state.
 
     Parameters
     ----------
     model
-        One threshold, or thresholds that are redrawn; no permanent roles.
+        One threshold, or thresholds that are redrawn; the same goes for `anti_thresholds`. Any rule for
+        `ties`. No permanent roles.
     degree
         Every agent's number of neighbours, or an undirected graph, of which only the degrees are used.
+    c0
+        The share of agents, chosen at random, who start active.
+    check
+        False skips the checks behind the warnings below, which can take much longer than the answer.
+    progress
+        Whether to show a progress bar. By default only a long computation shows one.
+
+    Warns
+    -----
+    ApproximationWarning
+        For the graphs that `master_equation` warns of. And where the answer is more than 0.05 from the
+        master equation's. The two are compared where agents can be all but sure of their choice, as for p
+        within 0.08 of 0 or 1, unless all have more than 1,000 neighbours.
+
+    Examples
+    --------
+    With ten neighbours each, the start matters:
+
+    >>> import tamlib as tam
+    >>> [round(tam.pair_approximation(tam.Model(0.1, 0.6), 10, c0), 2) for c0 in (0, 1)]
+    [0.1, 0.9]
     """
-    return _long_run(model, *_degree_shares(degree), _checks.share("c0", c0))
+    network, c0, check = as_random_network(degree), _checks.share("c0", c0), _checks.flag("check", check)
+    flips = network.flip_chances(model)
+    with _progress.bar("Pair approximation", progress) as report:
+        c = _long_run(flips, network, c0, report)
+    if not check or network.warn_if_unlike_graph("pair_approximation", model):
+        return c
+    if flips.min() < _LITTLE_NOISE and network.degrees.min() <= _MOST_CHECKED_DEGREE:
+        with _progress.bar("Checking by the master equation", progress) as report:
+            better = MasterEquation(model, network).solve(c0, _LONG_RUN, report)[0]
+        if abs(c - better) > 0.05:
+            _checks.warn(
+                f"pair_approximation misleads at p = {model.p:g}, where there is too little noise to make "
+                f"neighbours independent: it gives {c:.3f}. Use master_equation, which gives {better:.3f}"
+            )
+    return c
 
 
-def bistable_limit(model: Model, degree: Any) -> float:
+def bistable_limit(model: Model, degree: Any, *, progress: bool | None = None) -> float:
     """The p, at most 1/2, up to which `pair_approximation` ends apart from c0 = 0 and c0 = 1.
 
-    Found by bisection, which takes the range to begin at p = 0, and good to about 3e-4.
-    The model's own p plays no part.
+    Found by bisection, which takes the range to begin at p = 0, and good to about 3e-4 as a solution of
+    that approximation. The network's own limit can be lower by about 0.02. The model's own p plays no part.
+    The arguments are those of `pair_approximation`, and so is the warning about graphs.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> round(tam.bistable_limit(tam.Model(0, 0.5), 3), 2)
+    0.1
     """
-    degrees, weights = _degree_shares(degree)
+    network = as_random_network(degree)
+    network.warn_if_unlike_graph("bistable_limit", replace(as_model(model), p=0))
     low, high = 0.0, 0.5
-    while high - low > 1e-4:
-        trial = replace(as_model(model), p=(low + high) / 2)
-        apart = _long_run(trial, degrees, weights, 1.0) - _long_run(trial, degrees, weights, 0.0) > 0.02
-        low, high = (trial.p, high) if apart else (low, trial.p)
+    with _progress.bar("Bistable limit", progress) as report:
+        for halving in range(_HALVINGS):
+            report(halving / _HALVINGS)
+            p = (low + high) / 2
+            flips = network.flip_chances(replace(model, p=p))
+            apart = _long_run(flips, network, 1.0) - _long_run(flips, network, 0.0) > 0.02
+            low, high = (p, high) if apart else (low, p)
     return low
 
 
+def _long_run(
+    flips: Floats, network: RandomNetwork, c0: float, report: Callable[[float], None] = lambda done: None
+) -> float:
+    degrees, weights = network.degrees, network.weights
+    link_weights = degrees * weights / (degrees @ weights)
+
+    def flow(state: Floats) -> Floats:
+        return _flow(state, degrees, link_weights, flips)
+
+    start = np.append(np.repeat([1 - c0, c0], degrees.size), c0 * (1 - c0))
+    of_active = np.concatenate([0 * weights, weights, [0]])
+    return float(
+        follow(flow, start, _LONG_RUN, of_active, report, rtol=1e-8, atol=1e-10 * least_spark(c0, flips))[0]
+    )
+
+
 @jit
-def _settle(degrees: Ints, weights: Floats, log_choices: Floats, activation: Floats, c0: float) -> float:
-    """Euler steps, whose resting points are those of the equations. The tables run over degree, then m."""
-    step, tiny = 0.5 / np.sqrt(degrees.max() + 4), 1e-300  # the flow steepens with the root of the degree
-    link_weights = degrees * weights / (degrees * weights).sum()
-    mean_degree = (degrees * weights).sum()
-    active, mixed = np.full(degrees.size, c0), c0 * (1 - c0)
-    for _ in range(int(10_000 / step)):
-        active_ends = (link_weights * active).sum()
-        # The chance that a neighbour is active, for an inactive and for an active agent.
-        near_inactive, near_active = mixed / max(1 - active_ends, tiny), 1 - mixed / max(active_ends, tiny)
-        chances = np.array([near_inactive, 1 - near_inactive, near_active, 1 - near_active])
-        logs = np.log(np.minimum(np.maximum(chances, tiny), 1.0))
-        mixed_change, fastest, entry = 0.0, 0.0, 0
-        for i, k in enumerate(degrees):
-            change = 0.0
-            for m in range(k + 1):
-                among_inactive = np.exp(log_choices[entry] + m * logs[0] + (k - m) * logs[1])
-                among_active = np.exp(log_choices[entry] + m * logs[2] + (k - m) * logs[3])
-                net = (1 - active[i]) * among_inactive * activation[entry]
-                net -= active[i] * among_active * (1 - activation[entry])
-                change += net
-                mixed_change += weights[i] * net * (k - 2 * m) / mean_degree
-                entry += 1
-            active[i] += step * change
-            fastest = max(fastest, abs(change))
-        mixed += step * mixed_change
-        # Rest is relative to the minority, since a tiny seed grows slowly.
-        if max(fastest, abs(mixed_change)) < active_ends * (1e-10 * (1 - active_ends) + 1e-14) + 1e-200:
-            break
-    return (weights * active).sum()
+def _flow(state: Floats, degrees: Ints, link_weights: Floats, flips: Floats) -> Floats:
+    """The state holds the inactive share of each degree, the active share of each, and the mixed links.
+
+    Both shares are kept, and treated alike, so that a tiny minority of either kind is not lost to rounding.
+    """
+    inactive, active, mixed = state[: degrees.size], state[degrees.size : -1], max(state[-1], 1e-300)
+    # The odds that a neighbour disagrees, for an inactive and for an active agent.
+    odds_if_inactive = mixed / max((link_weights * inactive).sum() - mixed, 1e-300)
+    odds_if_active = mixed / max((link_weights * active).sum() - mixed, 1e-300)
+    change, first = np.zeros(state.size), 0
+    for i, k in enumerate(degrees):
+        joining, mixed_by_joining = _flipping(flips[0, first : first + k + 1], odds_if_inactive)
+        leaving, mixed_by_leaving = _flipping(flips[1, first : first + k + 1][::-1], odds_if_active)
+        change[i] = active[i] * leaving - inactive[i] * joining
+        change[degrees.size + i] = -change[i]
+        change[-1] += link_weights[i] * (inactive[i] * mixed_by_joining + active[i] * mixed_by_leaving)
+        first += k + 1
+    return change
+
+
+@jit
+def _flipping(chances: Floats, odds: float) -> tuple[float, float]:
+    """The rate at which an agent flips, and at which that adds to the mixed share of its links.
+
+    It flips with ``chances[j]`` if j neighbours disagree. The binomial sum over j goes outwards from the
+    likeliest j, and stops where its terms no longer count.
+    """
+    k = chances.size - 1
+    likeliest = min(int((k + 1) / (1 + 1 / odds)), k)
+    total, flipping, mixing = 1.0, chances[likeliest], chances[likeliest] * (k - 2 * likeliest)
+    for step in (1, -1):
+        j, weight = likeliest, 1.0
+        while weight > 1e-18 and 0 <= j + step <= k:
+            weight *= (k - j) * odds / (j + 1) if step > 0 else j / ((k - j + 1) * odds)
+            j += step
+            total += weight
+            flipping += weight * chances[j]
+            mixing += weight * chances[j] * (k - 2 * j)
+    return flipping / total, mixing / total / max(k, 1)
