@@ -5,7 +5,7 @@ from tamlib._version import __version__
 from tamlib.measures import count_law, mean_and_error, sampling_noise, total_variation
 from tamlib.model import Model
 from tamlib.readers import read_network, read_thresholds
-from tamlib.simulation import simulate, sweep
+from tamlib.simulation import hysteresis_loop, simulate, sweep
 from tamlib.societies import CompleteGraph, WellMixed
 from tamlib.theory.agent_chain import AgentChain
 from tamlib.theory.barriers import barrier, dominant_states, quasi_potential, takeover_points
@@ -44,6 +44,7 @@ __all__ = [
     "dominant_states",
     "drift",
     "fixed_points",
+    "hysteresis_loop",
     "mean_and_error",
     "number_of_minima",
     "pair_approximation",

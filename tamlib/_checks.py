@@ -4,6 +4,7 @@ import inspect
 import math
 import reprlib
 import warnings
+from collections.abc import KeysView, ValuesView
 from numbers import Integral, Real
 from typing import Any
 
@@ -45,7 +46,7 @@ def plain(value: Any) -> Any:
         return value
     if getattr(value, "dtype", None) in (np.float32, np.float16):
         return float(np.asarray(value).astype(str))  # 0.55 as it reads, not 0.550000012
-    return value.item()
+    return value.item() if hasattr(value, "item") else value
 
 
 def _range(low: float, high: float) -> str:
@@ -97,6 +98,7 @@ def flag(name: str, value: Any) -> bool:
 def numbers(name: str, values: Any, low: float = 0, high: float = math.inf, or_inf: bool = False) -> Floats:
     """A fresh array of any shape."""
     allowed = f"numbers {_range(low, high)}{', or inf' * or_inf}"
+    values = list(values) if isinstance(values, KeysView | ValuesView) else values
     try:
         array = np.asarray(values)
     except ValueError:

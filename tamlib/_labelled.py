@@ -11,17 +11,26 @@ from tamlib import _checks
 from tamlib.societies import Society
 
 
-def by_label(values: Any, name: str) -> tuple[tuple[Hashable, ...], Sequence[Any]] | None:
-    """The labels and their values, or None if `values` has no labels. Errors call the argument `name`."""
+def by_label(
+    values: Any, name: str, default: Sequence[Hashable] = ()
+) -> tuple[tuple[Hashable, ...], Sequence[Any]] | None:
+    """The labels and their values, or None if `values` has no labels. Errors call the argument `name`.
+
+    A DataArray without a coordinate takes the `default` labels, if they are as many.
+    """
     if hasattr(values, "coords") and hasattr(values, "dims"):
-        values = values.squeeze([dim for dim in values.dims if dim != "agent" and values.sizes[dim] == 1])
+        values = values.squeeze(
+            [dim for dim in values.dims if dim in ("run", "time") and values.sizes[dim] == 1]
+        )
         if values.ndim > 1:
             raise ValueError(
                 f"{name} must have one dimension, of agents, got {values.dims}. Choose as in .sel(run=0)"
             )
-        if values.ndim == 0 or values.dims[0] not in values.coords:
+        if values.ndim and values.dims[0] in values.coords:
+            default = values[values.dims[0]].values.tolist()
+        if not values.ndim or values.size != len(default):
             return None
-        labels, values = tuple(values[values.dims[0]].values.tolist()), values.values
+        labels, values = tuple(default), values.values
     elif hasattr(values, "items"):
         labels = tuple(values.keys())
         values = values.to_numpy() if hasattr(values, "to_numpy") else list(values.values())

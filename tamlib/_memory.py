@@ -8,6 +8,7 @@ from pathlib import Path
 import psutil
 
 _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+_TRIFLE = 2**20  # bytes: asking the system would take longer than filling them
 
 
 class TooLargeError(MemoryError, ValueError):
@@ -39,12 +40,11 @@ def free_memory() -> int:
     return max(min([psutil.virtual_memory().available, *(limit - held for limit in _limits())]), 0)
 
 
-def require(parts: Mapping[str, float], what: str = "This simulation") -> int:
-    """The bytes that stay free, or an error. `parts` maps "a purpose. What to change" to its bytes."""
-    needed, free = sum(parts.values()), free_memory()
-    if needed > free:
+def require(parts: Mapping[str, float], what: str = "This simulation") -> None:
+    """An error, unless all `parts` fit. They map "a purpose. What to change" to its bytes."""
+    needed = sum(parts.values())
+    if needed > _TRIFLE and needed > (free := free_memory()):
         raise TooLargeError(
             f"{what} needs {size(needed)} of memory, and {size(free)} is free. "
             f"Most of it is for {max(parts, key=parts.__getitem__)}"
         )
-    return int(free - needed)

@@ -13,7 +13,14 @@ if TYPE_CHECKING:
 
 
 def count_law(c: ArrayLike, n: int) -> Floats:
-    """How often each count from 0 to `n` occurs among the shares `c`, as probabilities."""
+    """How often each count from 0 to `n` occurs among the shares `c`, as probabilities.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> tam.count_law([0, 0.5, 0.5, 1], 2).tolist()
+    [0.25, 0.5, 0.25]
+    """
     n, shares = _checks.whole("n", n, 1), _checks.shares("c", c).ravel()
     counts = np.rint(shares * n)
     if not shares.size or np.abs(counts - shares * n).max() > 1e-6:
@@ -22,7 +29,14 @@ def count_law(c: ArrayLike, n: int) -> Floats:
 
 
 def total_variation(first: ArrayLike, second: ArrayLike) -> float:
-    """The distance between two laws, from 0 to 1: the share of probability that has to be moved."""
+    """The distance between two laws, from 0 to 1: the share of probability that has to be moved.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> tam.total_variation([0.5, 0.5], [0.25, 0.75])
+    0.25
+    """
     first, second = _checks.numbers("first", first), _checks.numbers("second", second)
     if first.shape != second.shape:
         raise ValueError(f"first and second must have one shape, got {first.shape} and {second.shape}")
@@ -33,6 +47,12 @@ def sampling_noise(law: ArrayLike, samples: int) -> tuple[float, float]:
     """The `total_variation` between `law` and a histogram of independent samples from it.
 
     Returns its mean, and the level that it stays below 999 times in 1000, from 5000 seeded histograms.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> [round(x, 2) for x in tam.sampling_noise([0.5, 0.5], 1000)]
+    [0.01, 0.05]
     """
     law, samples = _checks.numbers("law", law), _checks.whole("samples", samples, 1)
     if law.ndim != 1 or abs(law.sum() - 1) > 1e-9:
@@ -43,5 +63,13 @@ def sampling_noise(law: ArrayLike, samples: int) -> tuple[float, float]:
 
 
 def mean_and_error(values: "DataArray") -> tuple["DataArray", "DataArray"]:
-    """The mean over runs, and its standard error."""
-    return values.mean("run"), values.std("run", ddof=1) / np.sqrt(values.sizes["run"])
+    """The mean over runs, and its standard error. Runs that are masked with NaN do not count.
+
+    Examples
+    --------
+    >>> import tamlib as tam, xarray as xr
+    >>> c = xr.DataArray([0.1, 0.3, 0.9], dims="run")
+    >>> [round(x.item(), 3) for x in tam.mean_and_error(c.where(c < 0.5))]
+    [0.2, 0.1]
+    """
+    return values.mean("run"), values.std("run", ddof=1) / np.sqrt(values.count("run"))

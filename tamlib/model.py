@@ -39,6 +39,12 @@ class Model:
     permanent_roles
         True: ``round(p * n)`` agents, chosen at random for each run, always anticonform, and the others
         never do. A list of ``round(p * n)`` labels names those agents instead.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> tam.Model(p=0.1, thresholds=0.5).activation([0.3, 0.5]).tolist()
+    [0.1, 0.9]
     """
 
     p: float
@@ -101,11 +107,12 @@ class Model:
 
     def per_agent_thresholds(self, society: Society) -> tuple[Floats | None, Floats | None]:
         """Each agent's threshold and its threshold for anticonformity, or None for one that is drawn."""
-        first, second = (
-            law.for_agents(society, name) if isinstance(law, PerAgent) else None
-            for law, name in ((self.law, "thresholds"), (self.anti_law, "anti_thresholds"))
-        )
-        return first, second
+
+        def own(law: Law, name: str) -> Floats | None:
+            return law.for_agents(society, name) if isinstance(law, PerAgent) else None
+
+        first = own(self.law, "thresholds")
+        return first, first if self.anti_law is self.law else own(self.anti_law, "anti_thresholds")
 
     def anticonformist_count(self, n: int) -> int:
         """How many of `n` agents always anticonform, if roles are permanent."""

@@ -32,3 +32,10 @@ def test_sampling_noise_of_a_coin():
 def test_mean_and_error():
     mean, error = tam.mean_and_error(xr.DataArray([[1.0, 3.0], [2.0, 2.0]], dims=["p", "run"]))
     assert (mean.values.tolist(), error.values.tolist()) == ([2, 2], [pytest.approx(1), 0])
+
+
+def test_masked_runs_do_not_count():
+    c = xr.DataArray([[0.1, 0.3, *[0.9] * 16], [0.1, 0.3] * 9], dims=["p", "run"])
+    mean, error = tam.mean_and_error(c.where(c < 0.5))
+    assert mean.values == pytest.approx([0.2, 0.2])
+    assert error.values == pytest.approx([0.1, 0.1 / np.sqrt(17)])

@@ -37,6 +37,6 @@ def test_the_tightest_limit_counts(monkeypatch, tmp_path, own, limits):
 
 def test_a_refusal_names_the_largest_part(monkeypatch):
     monkeypatch.setattr(_memory, "free_memory", lambda: GB)
-    assert _memory.require({"a": GB / 4, "b": GB / 4}) == GB / 2
+    _memory.require({"a": GB / 2, "b": GB / 2})
     with pytest.raises(MemoryError, match=r"^It needs 3 GB of memory, and 1 GB is free.* for b\. Lower b$"):
         _memory.require({"a. Lower a": GB, "b. Lower b": 2 * GB}, "It")

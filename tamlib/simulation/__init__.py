@@ -1,6 +1,7 @@
 """Monte Carlo: the model's agents, updated one at a time."""
 
+from tamlib.simulation.hysteresis import hysteresis_loop
 from tamlib.simulation.runs import simulate
 from tamlib.simulation.sweeps import sweep
 
-__all__ = ["simulate", "sweep"]
+__all__ = ["hysteresis_loop", "simulate", "sweep"]

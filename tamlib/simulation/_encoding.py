@@ -1,7 +1,6 @@
 """A model and a society, boiled down to the integers that the kernels read."""
 
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from tamlib._checks import Floats, Ints
 from tamlib.model import Model
 from tamlib.rule import Ties, cutoffs
-from tamlib.simulation._kernels import CERTAIN, TOSS
+from tamlib.simulation._kernels import CERTAIN, TOSS, Links
 from tamlib.simulation._randomness import chunks
 from tamlib.societies import CompleteGraph, Network, Society
 
@@ -17,31 +16,14 @@ from tamlib.societies import CompleteGraph, Network, Society
 MOST_RELATIVE_BIAS = 1e-6
 
 
-@dataclass(frozen=True)
-class Links:
-    """Who sees whom, without the labels. `starts` and `audience` are a network's CSR arrays."""
-
-    n: int
-    seen: int | Ints
-    blind_to_self: bool | None = None
-    starts: NDArray[Any] | None = None
-    audience: NDArray[Any] | None = None
-
-    @classmethod
-    def of(cls, society: Society) -> Self:
-        if not isinstance(society, Network):
-            return cls(society.n, society.seen, isinstance(society, CompleteGraph) or None)
-        # Narrow integers keep more of the graph in the processor's cache.
-        edges, index = society.audience, np.uint16 if society.n <= 2**16 else np.uint32
-        return cls(society.n, society.seen, None, edges.indptr.astype(np.int64), edges.indices.astype(index))
-
-    @property
-    def mean_degree(self) -> float:
-        """How many counts a flip changes, on average."""
-        return 0 if self.audience is None else self.audience.size / self.n
-
-    def seen_by(self, agents: slice) -> int | Ints:
-        return self.seen if isinstance(self.seen, int) else self.seen[agents]
+def links_of(society: Society) -> Links:
+    # Narrow integers keep more of the graph in the processor's cache.
+    index = np.uint32 if isinstance(society, Network) and society.n > 2**16 else np.uint16
+    starts, audience = np.empty(0), np.empty(0)
+    if isinstance(society, Network):
+        starts, audience = society.audience.indptr, society.audience.indices
+    blind_to_self = isinstance(society, CompleteGraph)
+    return Links(np.uint64(society.n), blind_to_self, starts.astype(np.int64), audience.astype(index))
 
 
 def responses(thresholds: ArrayLike, seen: ArrayLike, ties: Ties) -> NDArray[np.uint32]:
@@ -58,10 +40,10 @@ def coin_limit(chance: ArrayLike, complement: ArrayLike) -> NDArray[np.uint64]:
     return np.where(np.less_equal(chance, complement), rarer, np.uint64(CERTAIN) - rarer)
 
 
-def needs_second_draw(limits: NDArray[np.uint64], n: int) -> bool | None:
-    """True if some chance is too fine for the bits that picking an agent leaves over, else None."""
+def needs_second_draw(limits: NDArray[np.uint64], n: int) -> bool:
+    """Whether some chance is too fine for the bits that picking an agent leaves over."""
     rarer = np.minimum(limits, np.uint64(CERTAIN) - limits)
-    return bool(np.any((rarer > 0) & (rarer < n / MOST_RELATIVE_BIAS))) or None
+    return bool(np.any((rarer > 0) & (rarer < n / MOST_RELATIVE_BIAS)))
 
 
 def redraws(model: Model) -> bool:
@@ -69,13 +51,13 @@ def redraws(model: Model) -> bool:
     return model.redraw_thresholds and None in (model.law.single, model.anti_law.single)
 
 
-def chance_table(model: Model, links: Links) -> tuple[NDArray[np.uint64], Ints]:
+def chance_table(model: Model, seen: int | Ints) -> tuple[NDArray[np.uint64], Ints]:
     """Coin limits to end up active with a fresh threshold, and where each agent's begin within a row.
 
     There is one row, or, with permanent roles, one for conformists and one for anticonformists.
     Agents who see equally many share their limits, so a row is no longer than the list of edges.
     """
-    degrees, kind = np.unique(links.seen, return_inverse=True)
+    degrees, kind = np.unique(seen, return_inverse=True)
     starts = np.cumsum(degrees + 1) - (degrees + 1)
     models = [replace(model, p=p, permanent_roles=False) for p in (0, 1)] if model.has_roles else [model]
     table = np.empty((len(models), starts[-1] + degrees[-1] + 1), np.uint64)

@@ -1,20 +1,26 @@
 """The compiled loops: the generator, the update rule, and the two ways to apply it.
 
-They share one file because numba's cache notices changes to a function's own file only.
 Indices are unsigned, which spares every array access a test for a negative one.
-An argument that is None removes its branches when numba compiles.
 """
 
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, register_jitable
+from numpy.typing import NDArray
 
 from tamlib._jit import jit
 
-u32, u64 = np.uint32, np.uint64
+u32: TypeAlias = np.uint32
+u64: TypeAlias = np.uint64
 ZERO, ONE = u64(0), u64(1)
+
+Words = NDArray[u64]
+Marks = NDArray[np.bool_]
+Indices = NDArray[Any]  # unsigned, and as narrow as they can be
+State = tuple[u64, u64, u64, u64]
 
 #: Coins have 63 bits, so that a chance of 1 is a number too: ``coin < CERTAIN`` always holds.
 CERTAIN = 2**63
@@ -27,6 +33,7 @@ MOST_AGENTS = 10**9  # keeps counts below TOSS
 #: A run of `advance_agents` takes turns among this many generators, which vector units advance together.
 STREAMS = 64
 CACHED_AGENTS = 2**18  # about as many as stay in a core's own cache
+LOOK_AHEAD = 6  # updates, for an agent's audience to arrive from memory
 
 #: `advance_counts` keeps a row for each of these fields, with a lane for each run. The fixed length shows
 #: LLVM that rows do not overlap, and is no power of two, or rows would compete for the same cache lines.
@@ -38,8 +45,47 @@ helper = register_jitable(forceinline=True, error_model="numpy")
 instruction: Any = intrinsic
 
 
+class Links(NamedTuple):
+    """Who sees whom. `starts` and `audience` are a graph's CSR arrays, and empty if all see all."""
+
+    n: u64
+    blind_to_self: bool
+    starts: NDArray[np.int64]
+    audience: Indices
+
+
+class Rule(NamedTuple):
+    """The chance in an update."""
+
+    #: A coin below this makes the agent anticonform.
+    anticonformity: u64
+    #: If thresholds are redrawn, the coins below which an agent ends up active. Else empty.
+    chances: Words
+    #: Whether the coin needs random bits of its own.
+    second_draw: bool
+
+
+class Agents(NamedTuple):
+    """The agents of some runs, with a row for each run."""
+
+    active: NDArray[np.uint8]
+    #: A pair for each agent: to conform, and to anticonform. With `Rule.chances`, where its own begin.
+    responses: NDArray[u32]
+    #: On a graph, the number of active agents that each one sees. Else without columns.
+    seen: Indices
+
+
+class Record(NamedTuple):
+    """What is written down every `stride` updates, over (run, time)."""
+
+    stride: int
+    counts: NDArray[np.int32]
+    #: Each agent's state along a third axis, which is empty unless that was asked for.
+    history: Marks
+
+
 @helper
-def sfc64(state: Any) -> Any:
+def sfc64(state: State) -> tuple[u64, State]:
     """Chris Doty-Humphrey's Small Fast Chaotic generator, as in numpy: 64 bits, and the next state."""
     a, b, c, counter = state
     bits = a + b + counter
@@ -47,12 +93,12 @@ def sfc64(state: Any) -> Any:
 
 
 @helper
-def _load(words: Any, row: Any, lane: Any) -> Any:
+def _load(words: Words, row: u64, lane: Any) -> State:
     return words[lane], words[lane + row], words[lane + row + row], words[lane + row + row + row]
 
 
 @helper
-def _store(words: Any, row: Any, lane: Any, state: Any) -> None:
+def _store(words: Words, row: u64, lane: Any, state: State) -> None:
     words[lane], words[lane + row], words[lane + row + row], words[lane + row + row + row] = state
 
 
@@ -69,8 +115,23 @@ def _scale(_: Any, bits: Any, n: Any) -> Any:
     return types.uint64(types.uint64, types.uint64), build
 
 
+@instruction
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to fetch ``array[index]`` into the cache, without waiting for it. Any index is safe."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        builder.call(prefetch, [address, flag(0), flag(3), flag(1)])  # to read, to keep close, as data
+
+    return types.void(array, types.uint64), build
+
+
 @helper
-def draw(state: Any, n: Any, second_draw: Any, in_vectors: Any) -> Any:
+def draw(state: State, n: u64, second_draw: bool, in_vectors: bool) -> tuple[u64, u64, u64, State]:
     """The chance in one update: an agent, a coin, a fair toss for a tie, and the generator's next state.
 
     The agent is the whole part of bits * n / 2**64, and the coin is the fraction that is left over.
@@ -82,19 +143,19 @@ def draw(state: Any, n: Any, second_draw: Any, in_vectors: Any) -> Any:
     else:
         agent = _scale(bits, n)
     coin = bits * n
-    if second_draw is not None:
+    if second_draw:
         coin, state = sfc64(state)
     return agent, coin >> ONE, bits & ONE, state
 
 
 @helper
-def bar_of(response: Any, toss: Any) -> Any:
+def bar_of(response: u32, toss: u64) -> u32:
     """The most active agents that fail to convince in this update, plus CONTRARY if the response has it."""
     return u32(response - (response & u32(TOSS)) - (response >> u32(30) & toss) - u32(1))
 
 
 @helper
-def ends_active(bar: Any, seen: Any) -> Any:
+def ends_active(bar: u32, seen: u64) -> u64:
     """The update rule: 1 if an agent who sees `seen` active agents ends up active, else 0.
 
     The difference borrows from the CONTRARY bit just when the agent is convinced, and so flips that bit.
@@ -103,95 +164,105 @@ def ends_active(bar: Any, seen: Any) -> Any:
 
 
 @helper
-def _deal(words: Any, n: Any, anticonformity: Any, responses: Any, second_draw: Any, dealt: Any) -> None:
-    """Prepare the next STREAMS updates, as far as they do not depend on each other.
-
-    Each loop is simple enough to be vectorised, or to have many reads from memory under way at once.
-    """
-    agents, coins, bars, tosses = dealt
-    for i in range(u64(STREAMS)):
-        agent, coin, tosses[i], state = draw(_load(words, u64(STREAMS), i), n, second_draw, True)
-        _store(words, u64(STREAMS), i, state)
-        agents[i], coins[i], bars[i] = agent, coin, agent + agent + u64(coin < anticonformity)
-    for i in range(u64(STREAMS)):
-        bars[i] = responses[bars[i]]
+def outcome(bar: u32, coin: u64, seen: u64, chances: Words) -> u64:
+    """`ends_active`, or its chance if thresholds are redrawn. Then `bar` is the response as it stands."""
+    return u64(coin < chances[bar + seen]) if chances.size else ends_active(bar, seen)
 
 
 @helper
-def _tell_audience(seen: Any, starts: Any, audience: Any, agent: Any, change: Any) -> None:
+def tell_audience(
+    seen: Indices, starts: NDArray[np.int64], audience: Indices, agent: u64, change: u64
+) -> None:
     for link in range(u64(starts[agent]), u64(starts[agent + ONE])):
         seen[u64(audience[link])] += change
 
 
 @jit
+def count_neighbours(agents: Agents, links: Links) -> None:
+    """Fill in `agents.seen`, which must start at 0."""
+    for run in range(len(agents.active)):
+        for agent in range(u64(agents.seen.shape[1])):
+            if agents.active[run, agent]:
+                tell_audience(agents.seen[run], links.starts, links.audience, u64(agent), ONE)
+
+
+@helper
+def _deal(words: Words, n: u64, anticonformity: u64, second_draw: bool, dealt: Any) -> None:
+    """Draw for the next STREAMS updates, in a loop that is simple enough to be vectorised."""
+    picked, coins, bars, tosses = dealt
+    for i in range(u64(STREAMS)):
+        agent, coin, tosses[i], state = draw(_load(words, u64(STREAMS), i), n, second_draw, True)
+        _store(words, u64(STREAMS), i, state)
+        picked[i], coins[i], bars[i] = agent, coin, agent + agent + u64(coin < anticonformity)
+
+
+@jit
 def advance_agents(
-    streams: Any,
-    counts: Any,
-    active: Any,
-    responses: Any,
-    anticonformity: Any,
-    chances: Any,
-    second_draw: Any,
-    blind_to_self: Any,
-    seen: Any,
-    starts: Any,
-    audience: Any,
+    streams: Words,
+    counts: Words,
+    agents: Agents,
+    rule: Rule,
+    links: Links,
+    record: Record,
     begin: int,
     end: int,
-    stride: int,
-    record: Any,
 ) -> None:
-    """Make updates `begin`, a multiple of STREAMS, to `end` of each run. Record its count every `stride`.
-
-    A run's `responses` are pairs: each agent's for conforming and for anticonforming. If thresholds are
-    redrawn, they say instead where the agent's `chances` to end up active begin.
-    On a graph, ``seen[run, agent]`` counts active neighbours, and `starts` and `audience` are CSR arrays.
-    """
-    n = u64(active.shape[1])
+    """Make updates `begin`, a multiple of STREAMS, to `end` of each run."""
+    n, blind, starts, audience = links.n, u64(links.blind_to_self), links.starts, links.audience
+    chances, redrawn, on_graph = rule.chances, rule.chances.size > 0, starts.size > 0
     dealt = np.empty(STREAMS, u32), np.empty(STREAMS, u64), np.empty(STREAMS, u32), np.empty(STREAMS, u32)
-    (agents, coins, bars, tosses), fetched = dealt, np.empty(STREAMS, np.uint8)
-    for run in range(len(active)):
-        words, count, is_active, response_of = streams[run], counts[run], active[run], responses[run]
-        if seen is not None:
-            seen_by = seen[run]
-            for founder in range(n if begin == 0 else ZERO):
-                if is_active[founder]:
-                    _tell_audience(seen_by, starts, audience, founder, ONE)
-        now, column = begin, begin // stride + 1
+    picked, coins, bars, tosses = dealt
+    for run in range(len(counts)):
+        words, count = streams[run], counts[run]
+        active, responses, seen = agents.active[run], agents.responses[run], agents.seen[run]
+        now, column = begin, begin // record.stride + 1
         while now < end:
             first = now % STREAMS
             if first == 0:
-                _deal(words, n, anticonformity, response_of, second_draw, dealt)
-                if n > CACHED_AGENTS:  # fetch the states together, instead of waiting for each in turn
-                    for i in range(u64(STREAMS)):
-                        fetched[i] = is_active[agents[i]]
-                if chances is None:
-                    for i in range(u64(STREAMS)):
-                        bars[i] = bar_of(bars[i], tosses[i])
-            pause = min(end, column * stride, now - first + STREAMS)
-            for i in range(u64(first), u64(first + pause - now)):
-                agent = u64(agents[i])
-                was = u64(is_active[agent])
-                in_sight = count if blind_to_self is None else count - was
-                if seen is not None:
-                    in_sight = u64(seen_by[agent])
-                if chances is None:
-                    becomes = ends_active(bars[i], in_sight)
+                # What does not depend on earlier updates comes first, with many reads under way at once.
+                if rule.second_draw:
+                    _deal(words, n, rule.anticonformity, True, dealt)
                 else:
-                    becomes = u64(coins[i] < chances[bars[i] + in_sight])
-                is_active[agent] = becomes
-                count = count - was + becomes
-                if seen is not None and becomes != was:
-                    _tell_audience(seen_by, starts, audience, agent, becomes - was)
-            record[run, column] = count
-            now, column = pause, column + (pause == column * stride)
+                    _deal(words, n, rule.anticonformity, False, dealt)
+                for i in range(u64(STREAMS)):
+                    bars[i] = responses[bars[i]]
+                for i in range(u64(STREAMS if n > CACHED_AGENTS else 0)):
+                    _prefetch(active, u64(picked[i]))
+                for i in range(u64(0 if redrawn else STREAMS)):
+                    bars[i] = bar_of(bars[i], tosses[i])
+            pause = min(end, column * record.stride, now - first + STREAMS)
+            turns = range(u64(first), u64(first + pause - now))
+            if on_graph:
+                for i in turns:
+                    coming = u64(starts[u64(picked[(i + u64(LOOK_AHEAD)) % u64(STREAMS)])])
+                    _prefetch(audience, coming)
+                    _prefetch(audience, coming + u64(64 // audience.itemsize))
+                    agent = u64(picked[i])
+                    was, becomes = u64(active[agent]), outcome(bars[i], coins[i], u64(seen[agent]), chances)
+                    if becomes != was:
+                        active[agent], count = becomes, count - was + becomes
+                        tell_audience(seen, starts, audience, agent, becomes - was)
+            else:
+                for i in turns:
+                    agent = u64(picked[i])
+                    was = u64(active[agent])
+                    active[agent] = becomes = outcome(bars[i], coins[i], count - (was & blind), chances)
+                    count = count - was + becomes
+            if pause == end or pause == column * record.stride:
+                record.counts[run, column] = count
+                for each in range(u64(record.history.shape[2])):
+                    record.history[run, column, each] = active[each]
+            now, column = pause, column + (pause == column * record.stride)
         counts[run] = count
 
 
 @helper
-def _update_lanes(lanes: Any, runs: Any, updates: Any, options: Any, in_vectors: Any) -> None:
-    n, blind_to_self, second_draw = options
-    for i in range(runs):
+def _update_lanes(
+    lanes: Words, runs: range, updates: int, links: Links, second_draw: bool, in_vectors: bool
+) -> Any:
+    """Gives the place of the agent who was updated last."""
+    n, blind, agent = links.n, u64(links.blind_to_self), ZERO
+    for i in runs:
         state, count = _load(lanes, u64(ROW), i), lanes[COUNT + i]
         chance, conforming, anticonforming = (
             lanes[CHANCE + i],
@@ -200,35 +271,57 @@ def _update_lanes(lanes: Any, runs: Any, updates: Any, options: Any, in_vectors:
         )
         for _ in range(updates):
             agent, coin, toss, state = draw(state, n, second_draw, in_vectors)
-            was = u64(agent < count)  # agents who are alike can be numbered with the active ones first
+            was = u64(agent < count)  # agents who are alike can be lined up with the active ones first
             bar = bar_of(anticonforming if coin < chance else conforming, toss)
-            count = count - was + ends_active(bar, count if blind_to_self is None else count - was)
+            count = count - was + ends_active(bar, count - (was & blind))
         _store(lanes, u64(ROW), i, state)
         lanes[COUNT + i] = count
+    return agent
 
 
 @jit
 def advance_counts(
-    lanes: Any, n: Any, blind_to_self: Any, second_draw: Any, begin: int, end: int, stride: int, record: Any
+    lanes: Words, second_draw: bool, links: Links, record: Record, begin: int, end: int
 ) -> None:
     """`advance_agents` for agents who are alike: only counts are kept, and runs go side by side."""
-    runs, options = u64(len(record)), (n, blind_to_self, second_draw)
+    runs = u64(len(record.counts))
     full_vectors = runs + u64(7) & ~u64(7)  # idle lanes cost less than leftover ones
-    now, column = begin, begin // stride + 1
+    now, column = begin, begin // record.stride + 1
     while now < end:
-        pause = min(end, column * stride)
+        pause = min(end, column * record.stride)
         # A constant number of updates is unrolled, which leaves the loop over runs to be vectorised.
-        fours = (pause - now) // 4 if runs > 2 else 0
+        fours = (pause - now) // 4 if runs > 2 and not second_draw else 0
         for _ in range(fours):
-            _update_lanes(lanes, full_vectors, 4, options, True)
-        _update_lanes(lanes, runs, pause - now - 4 * fours, options, False)
+            _update_lanes(lanes, range(full_vectors), 4, links, False, True)
+        _update_lanes(lanes, range(runs), pause - now - 4 * fours, links, second_draw, False)
         for run in range(runs):
-            record[run, column] = lanes[COUNT + run]
+            record.counts[run, column] = lanes[COUNT + run]
         now, column = pause, column + 1
 
 
 @jit
-def branch_out(seeds: Any) -> Any:
+def advance_line_ups(
+    line_ups: Indices, lanes: Words, second_draw: bool, links: Links, record: Record, begin: int, end: int
+) -> None:
+    """`advance_counts`, keeping track of which agent stands at each place of a run's line."""
+    for run in range(u64(len(line_ups))):
+        line = line_ups[run]
+        for now in range(begin + 1, end + 1):
+            before = lanes[COUNT + run]
+            place = _update_lanes(lanes, range(run, run + ONE), 1, links, second_draw, False)
+            count = lanes[COUNT + run]
+            if count != before:  # the agent steps to the border between the active and the inactive
+                border = min(before, count)
+                line[place], line[border] = line[border], line[place]
+            if now == end or now % record.stride == 0:
+                column = (now - 1) // record.stride + 1
+                record.counts[run, column] = count
+                for place in range(links.n):
+                    record.history[run, column, line[place]] = place < count
+
+
+@jit
+def branch_out(seeds: Words) -> Words:
     """The STREAMS generators of each run, with words from its one generator, and counters at 1."""
     streams = np.empty((len(seeds), 4 * STREAMS), u64)
     for run in range(len(seeds)):
@@ -240,7 +333,7 @@ def branch_out(seeds: Any) -> Any:
 
 
 @jit
-def mark_at_random(seeds: Any, marks: Any, wanted: Any) -> None:
+def mark_at_random(seeds: Words, marks: Marks, wanted: NDArray[np.int64]) -> None:
     """Give each row `wanted` marks, by setting or clearing as few as possible, chosen uniformly."""
     for run in range(len(marks)):
         state, row, marked = _load(seeds[run], ONE, ZERO), marks[run], 0

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from tamlib import _checks
+from tamlib._checks import Ints
+from tamlib.simulation._kernels import mark_at_random
 
 #: Making a generator costs as much as thousands of draws, so small runs share one, in blocks that
 #: are always drawn whole. Changing either size changes the numbers that a seed gives.
@@ -24,13 +26,7 @@ class Purpose(IntEnum):
     ROLES = 2
     THRESHOLDS = 3
     ANTI_THRESHOLDS = 4
-
-
-def as_seed(seed: Any) -> int:
-    """A seed as given, or as a result's attributes spell it. None draws a fresh one."""
-    if seed is None:
-        return int.from_bytes(np.random.default_rng().bytes(16))
-    return int(seed) if isinstance(seed, str) and seed.isdecimal() else _checks.whole("seed", seed)
+    NAMES = 5
 
 
 def chunks(size: int) -> Iterator[slice]:
@@ -40,25 +36,24 @@ def chunks(size: int) -> Iterator[slice]:
 
 @dataclass(frozen=True)
 class Source:
-    """The random numbers of some consecutive `runs` at one `place` of a result."""
+    """The random numbers of the `runs` with these indices, at one `place` of a result."""
 
     seed: int
     place: tuple[int, ...]
-    runs: range
+    runs: Ints
 
     def draws(
         self, purpose: Purpose, width: int, draw: Callable[[np.random.Generator, int], NDArray[Any]]
     ) -> Iterator[tuple[slice, slice, NDArray[Any]]]:
         """`width` values for each run, piece by piece: the rows, the columns and their values."""
-        size, runs = max(1, _BLOCK // width), self.runs
-        for block in range(runs.start // size, (runs.stop - 1) // size + 1):
-            key = np.random.SeedSequence(self.seed, spawn_key=(purpose, block, *self.place))
+        size = max(1, _BLOCK // width)
+        blocks, within = np.divmod(self.runs, size)
+        for first, stop in pairwise(np.flatnonzero(np.diff(blocks, prepend=-1, append=-1)).tolist()):
+            key = np.random.SeedSequence(self.seed, spawn_key=(purpose, int(blocks[first]), *self.place))
             rng = np.random.Generator(np.random.SFC64(key))
-            first, stop = max(runs.start, block * size), min(runs.stop, (block + 1) * size)
             for columns in chunks(width):
                 values = draw(rng, size * (columns.stop - columns.start)).reshape(size, -1)
-                rows = slice(first - runs.start, stop - runs.start)
-                yield rows, columns, values[first - block * size : stop - block * size]
+                yield slice(first, stop), columns, values[within[first:stop]]
 
     def streams(self, purpose: Purpose) -> NDArray[np.uint64]:
         """A state of the kernels' generator for each run: three random words, and a counter."""
@@ -66,3 +61,7 @@ class Source:
         for rows, columns, words in self.draws(purpose, 3, lambda rng, n: rng.bit_generator.random_raw(n)):
             states[rows, columns] = words
         return states
+
+    def mark(self, purpose: Purpose, marks: NDArray[np.bool_], wanted: ArrayLike) -> None:
+        """Give each run `wanted` marks, by setting or clearing as few as possible, chosen uniformly."""
+        mark_at_random(self.streams(purpose), marks, np.full(len(marks), wanted, np.int64))

@@ -1,23 +1,21 @@
 """Runs of one model."""
 
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from tamlib import _checks
 from tamlib.model import Model, as_model
-from tamlib.simulation._encoding import Links
-from tamlib.simulation._job import Job
-from tamlib.simulation._request import Request
-from tamlib.simulation._results import dataset, describe, gather, marked, points_of, within_memory
-from tamlib.simulation._resume import as_earlier_result, inheritance, laws_of
+from tamlib.simulation._dataset import dataset
+from tamlib.simulation._identity import describe
+from tamlib.simulation._plan import Plan, marked
+from tamlib.simulation._request import Request, first_active, only_one_start
+from tamlib.simulation._resume import as_earlier_result, heritage, resumed
+from tamlib.simulation._schedule import carry_out
 from tamlib.societies import as_society
 
 if TYPE_CHECKING:
     from xarray import Dataset
-
-# Defaults that can be told from the same numbers given on purpose, which may conflict with other arguments.
-_NOBODY: float = type("Default", (float,), {})(0.0)
-_ONE_RUN: int = type("Default", (int,), {})(1)
 
 
 def simulate(
@@ -25,13 +23,14 @@ def simulate(
     society: Any,
     mcs: float,
     *,
-    c0: float = _NOBODY,
-    runs: int = _ONE_RUN,
+    c0: float | None = None,
+    runs: int | None = None,
     seed: int | str | None = None,
     record_every: int | None = None,
     workers: int | None = None,
     active: Iterable[Hashable] | None = None,
     keep_agents: bool = False,
+    record_agents: bool = False,
     resume: "Dataset | None" = None,
     progress: bool | None = None,
 ) -> "Dataset":
@@ -45,30 +44,35 @@ def simulate(
     model
         Thresholds and permanent roles are drawn once a run, and anew for each run.
     society
-        A number of agents n (up to 1e9), `WellMixed`, `CompleteGraph`, a networkx graph or a sparse matrix.
+        A number of agents n (up to 1e9), `WellMixed`, `CompleteGraph`, a graph from networkx or igraph,
+        or a square matrix: an array, a sparse matrix or a DataFrame with labels.
     mcs
         The whole number of Monte Carlo steps. Each is n updates of agents drawn with replacement.
     c0
-        ``round(c0 * n)`` agents, chosen at random, start active.
+        ``round(c0 * n)`` agents, chosen at random, start active. By default nobody does.
     runs
-        The number of independent runs.
+        The number of independent runs, by default 1.
     seed
         A whole number, or the ``seed`` attribute of an earlier result. A run's numbers depend on the seed
-        and on its index, and not on `runs`, `record_every`, `workers` or `keep_agents`.
+        and on its index, and not on `runs`, `record_every`, `workers` or what is kept of the agents.
     record_every
         The MCS between records. By default 1, or as many as keep the records to about 1000.
     workers
         The number of threads, each of which takes whole runs. By default, one for each core.
     active
-        The labels of the agents who start active, instead of `c0`.
+        Who starts active, instead of `c0`: a list of labels, or states by label (0 and 1, or False and True)
+        in a dict, a pandas Series or a DataArray. Agents who are left out start inactive.
     keep_agents
         Add each agent's final state, and what it kept throughout the run, to the result.
+    record_agents
+        Add each agent's state at every recorded time.
     resume
         A result with agents, on the same society, instead of `c0`, `active` and `runs`. Each run goes on
         from its agents under `model`, with time counted from 0 and fresh random numbers, whatever the
         seed, and its agents are kept again. They keep their thresholds, unless `model` redraws them or
         states others as a number or `PerAgent`; another distribution is refused. With
         ``permanent_roles=True`` they keep their roles, but for as few, chosen at random, as a new p needs.
+        A run keeps its index, so ``data.sel(run=3)`` goes on as it would among the others.
     progress
         Whether work that lasts more than a second or two shows a bar. By default it does so in a terminal
         and in Jupyter. It never does if the environment variable ``TAMLIB_BOOK`` is 1.
@@ -80,6 +84,7 @@ def simulate(
         The attributes record the model, the society, the seed and the versions.
         With `keep_agents`, also ``active`` and, where they exist and stay fixed, ``threshold``,
         ``anti_threshold`` and ``anticonformist``, over ``(run, agent)`` with the agents' labels.
+        With `record_agents`, also ``history``, True or False over ``(run, time, agent)``.
         netCDF has no place for labels such as tuples, so save those as text, which `resume` accepts:
         ``data.assign_coords(agent=[str(label) for label in data.agent.values]).to_netcdf(path)``.
 
@@ -90,38 +95,35 @@ def simulate(
 
     Examples
     --------
-    >>> data = simulate(Model(0.1, 0.5), 1000, 50, c0=0.6, runs=20, seed=1)
+    >>> import tamlib as tam
+    >>> data = tam.simulate(tam.Model(0.1, 0.5), 1000, 50, c0=0.6, runs=20, seed=1)
     >>> round(data.c.sel(time=50).mean().item(), 1)
     0.9
     """
     model, society = as_model(model), as_society(society)
-    keep_agents = _checks.flag("keep_agents", keep_agents) or resume is not None
-    starts = {"c0": c0 is not _NOBODY, "active": active is not None, "resume": resume is not None}
-    if sum(starts.values()) > 1:
-        names = " and ".join(name for name, is_given in starts.items() if is_given)
-        raise ValueError(f"{names} each say who starts active: give only one of them")
-    leg, given = 0, {}
-    if resume is not None:
-        earlier = as_earlier_result(resume, society)
-        if runs is not _ONE_RUN and _checks.whole("runs", runs, 1) != earlier.sizes["run"]:
-            raise ValueError(
-                _checks.complaint("runs", f"left out, or {earlier.sizes['run']} as in resume", runs)
-            )
-        runs, leg, given = earlier.sizes["run"], int(earlier.attrs["leg"]) + 1, inheritance(earlier, model)
-    request = Request.checked(society.n, mcs, record_every, runs, seed, workers, progress)
-    if active is not None:
-        given["active"] = marked(society.positions(active, "active"), society.n)
-
-    points = points_of([model], society)
-    points[0].given.update(given)
-    first_counts = [round(_checks.share("c0", c0) * society.n)]
-    job = within_memory(Job(request, Links.of(society), points, first_counts, (), keep_agents, leg))
-    attributes: dict[str, Any] = {"model": repr(model), "society": describe(society)}
-    if keep_agents:
-        attributes |= laws_of(model) | {"leg": leg}
-    data = dataset(job, gather(job), {}, attributes, society.labels)
-    return (
-        data
-        if resume is None or "run" not in earlier.coords
-        else data.assign_coords(run=earlier["run"].values)
+    only_one_start(c0=c0, active=active, resume=resume)
+    earlier = None if resume is None else as_earlier_result(resume, society)
+    stored_runs = 1 if earlier is None else earlier.sizes["run"]
+    request = replace(
+        Request.checked(
+            society.n, mcs, record_every, stored_runs if runs is None else runs, seed, workers, progress
+        ),
+        keep_agents=_checks.flag("keep_agents", keep_agents) or earlier is not None,
+        record_agents=_checks.flag("record_agents", record_agents),
     )
+    if earlier is not None and request.runs != stored_runs:
+        raise ValueError(_checks.complaint("runs", f"left out, or {stored_runs} as in resume", runs))
+    first_count = 0 if c0 is None else round(_checks.share("c0", c0) * society.n)
+    named = None if active is None else marked(first_active(active, society), society.n)
+
+    plan = Plan.of(request, society, [model], [first_count], named)
+    attributes: dict[str, Any] = {"model": repr(model), "society": describe(society)}
+    if request.keep_agents:
+        attributes |= heritage(plan.points[0])
+        if earlier is not None:
+            plan = resumed(plan, earlier, attributes, is_seeded=seed is not None)
+        attributes |= {"leg": plan.leg, "mcs": request.mcs}
+    plan = plan.within_memory()
+
+    data = dataset(plan, carry_out(plan), {}, attributes, society.labels)
+    return data if earlier is None else data.assign_coords(run=earlier["run"].values)

@@ -1,6 +1,6 @@
 """Thresholds that take finitely many values, so that F is a staircase."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -134,8 +134,14 @@ class PerAgent(_Listed):
     """
 
     def __init__(self, values: ArrayLike | Mapping[Any, float]) -> None:
-        self._labels, values = by_label(values, "values") or (None, values)
-        super().__init__(values)
+        labelled = by_label(values, "values")
+        self._labels = labelled[0] if labelled else None
+        super().__init__(labelled[1] if labelled else values)
+
+    @property
+    def labels(self) -> Sequence[Hashable]:
+        """Whose `values` they are: the labels as given, or the positions in a list."""
+        return range(self._values.size) if self._labels is None else self._labels
 
     def __repr__(self) -> str:
         if self._labels is None:
@@ -164,6 +170,7 @@ def _warn_if_meant_by_number(society: Society, name: str) -> None:
         _checks.warn(
             f"{name} is a list, whose values go to the nodes in the graph's order: "
             f"{', '.join(map(str, labels[:5]))}{', …' * (society.n > 5)}. If you mean them by number, pass "
-            f"PerAgent(dict(enumerate(values, {int(ordered[0])}))), and if not, PerAgent(dict(zip(graph, values)))",
+            f"PerAgent(dict(enumerate(values, {int(ordered[0])}))), "
+            "and if not, PerAgent(dict(zip(graph, values)))",
             UserWarning,
         )

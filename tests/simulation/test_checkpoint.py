@@ -4,17 +4,20 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
+from _thread import interrupt_main
 from contextlib import closing, suppress
 from pathlib import Path
 
 import networkx as nx
 import pytest
 import xarray as xr
+from scipy import stats
 
 import tamlib as tam
 from tamlib.simulation._checkpoint import Checkpoint
-from tamlib.simulation._job import Job
+from tamlib.simulation._runner import Runner
 
 OWN = tam.PerAgent({"a": 0.2, "b": 0.5, "c": 0.5, "d": 1})
 
@@ -50,8 +53,8 @@ def path(tmp_path):
 @pytest.fixture
 def computed(monkeypatch):
     """The runs that are carried out from here on."""
-    runs, run = [], Job.run
-    monkeypatch.setattr(Job, "run", lambda job, batch: runs.extend(batch) or run(job, batch))
+    runs, run = [], Runner.run
+    monkeypatch.setattr(Runner, "run", lambda runner, batch: runs.extend(batch) or run(runner, batch))
     return runs
 
 
@@ -179,3 +182,70 @@ def test_format_1_stays_readable_and_seeds_keep_their_numbers(path, computed):
     resumed = stored_sweep(path)
     assert sorted(computed) == [0, 1, *range(10, 16)]
     xr.testing.assert_identical(resumed, stored_sweep(seed=2022))
+
+
+def test_named_roles_are_not_taken_for_drawn_ones(path):
+    def sweep(roles):
+        return small_sweep(
+            path, make_model=lambda r: tam.Model(0.25, 0.5, permanent_roles=r), over={"r": roles}
+        )
+
+    sweep([["a"], True])
+    for roles in ([True, ["a"]], [["b"], True]):
+        with pytest.raises(ValueError, match="different sweep"):
+            sweep(roles)
+
+
+@pytest.mark.parametrize(
+    ("first", "same"),
+    [
+        (OWN, tam.PerAgent({"d": 1, "c": 0.5, "a": 0.2, "b": 0.5})),
+        (OWN, tam.PerAgent([0.2, 0.5, 0.5, 1])),
+        (tam.Empirical([0.1, 0.5]), tam.Empirical([0.5, 0.1])),
+        (stats.norm(0.3, 0.1), stats.norm(scale=0.1, loc=0.3)),
+    ],
+)
+def test_another_spelling_is_the_same_sweep(path, computed, first, same):
+    results = [small_sweep(path, make_model=lambda p, law=law: tam.Model(p, law)) for law in (first, same)]
+    assert len(computed) == 18
+    xr.testing.assert_equal(*results)
+    xr.testing.assert_equal(results[1], small_sweep(make_model=lambda p: tam.Model(p, same)))
+
+
+def test_other_seeds_of_the_cascade_are_another_sweep(path):
+    small_sweep(path, active=["a"])
+    for start in ({"active": ["b"]}, {"c0": 0.25}):
+        with pytest.raises(ValueError, match="different sweep"):
+            small_sweep(path, **start)
+
+
+@pytest.mark.parametrize("order", ["bacd", "dcba"])
+def test_another_order_of_nodes_is_named(path, order):
+    small_sweep(path)
+    shuffled = nx.empty_graph(order)
+    nx.add_path(shuffled, "abcd")
+    with pytest.raises(ValueError, match="Only the order of the graph's nodes differs"):
+        small_sweep(path, society=shuffled)
+    shuffled.add_edge("a", "c")
+    with pytest.raises(ValueError, match=r"here\)\. It is left"):
+        small_sweep(path, society=shuffled)
+
+
+def test_a_file_cut_short_at_any_length_is_refused(path):
+    whole = (Path(__file__).with_name("released") / "sweep.checkpoint").read_bytes()
+    for length in range(1, len(whole)):
+        path.write_bytes(whole[:length])
+        with pytest.raises(ValueError, match=r"damaged|no checkpoint"):
+            stored_sweep(path)
+        assert path.stat().st_size == length
+
+
+@pytest.mark.timeout(45)  # SQLite's own wait would last a minute
+def test_an_interrupt_ends_the_wait_for_a_locked_file(path):
+    small_sweep(path)
+    with closing(sqlite3.connect(path, isolation_level=None)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        threading.Timer(0.5, interrupt_main).start()
+        with pytest.raises(KeyboardInterrupt):
+            small_sweep(path)
+    xr.testing.assert_identical(small_sweep(path), small_sweep())

@@ -22,7 +22,7 @@ def compiled_sfc64(state):
 
 @numba.njit
 def compiled_draw(state, n, in_vectors):
-    return draw((state[0], state[1], state[2], state[3]), n, None, in_vectors)[:3]
+    return draw((state[0], state[1], state[2], state[3]), n, False, in_vectors)[:3]
 
 
 @numba.njit

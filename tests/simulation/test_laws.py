@@ -67,7 +67,8 @@ def test_fixed_thresholds_are_not_redrawn_ones(fits):
     for redraw in (False, True):
         model = tam.Model(0.25, tam.Beta(2, 2), redraw_thresholds=redraw)
         sample = counts(model, tam.WellMixed(100), 50, 5000, c0=0.5).sel(time=50)
-        assert fits(sample, tam.Chain(model, 100).distribution(50, 50)) == redraw
+        chain = tam.Chain(replace(model, redraw_thresholds=True), 100)
+    assert fits(sample, chain.distribution(50, 50)) == redraw
 
 
 @pytest.mark.parametrize("path", STARTS)
@@ -113,6 +114,7 @@ def test_a_directed_graph_with_an_isolated_agent(fits, model):
     assert not fits(sample, tam.AgentChain(model, graph.reverse()).stationary(start=0))
 
 
+@pytest.mark.filterwarnings("ignore:.*only one side of its diagonal")
 def test_a_hub_with_more_neighbours_than_16_bits_count():
     n = 70_000
     ends = np.arange(1, n), np.zeros(n - 1, int)

@@ -13,7 +13,8 @@ import networkx as nx
 import pytest
 
 import tamlib as tam
-from tamlib.simulation import _job, _schedule
+from tamlib import _progress
+from tamlib.simulation._runner import Runner
 
 ONE, BETA = tam.Model(0.3, 0.5), tam.Model(0.3, tam.Beta(5, 8))
 
@@ -24,18 +25,18 @@ ONE, BETA = tam.Model(0.3, 0.5), tam.Model(0.3, tam.Beta(5, 8))
     ids=["counts", "agents", "graph"],
 )
 def test_an_interrupt_ends_a_run_that_would_take_hours(monkeypatch, model, society):
-    advance, workers = _job.Job._advance, []
+    advance, workers = Runner._advance, []
 
-    def interrupted(job, batch, first_counts, kernel):
+    def interrupted(runner, batch, kernel):
         def kernel_then_interrupt(begin, *rest):
             kernel(begin, *rest)
             if begin == 0:
                 workers.append(threading.current_thread())
                 interrupt_main()
 
-        return advance(job, batch, first_counts, kernel_then_interrupt)
+        return advance(runner, batch, kernel_then_interrupt)
 
-    monkeypatch.setattr(_job.Job, "_advance", interrupted)
+    monkeypatch.setattr(Runner, "_advance", interrupted)
     with pytest.raises(KeyboardInterrupt):
         tam.simulate(model, society, 10**9)
     workers[0].join(30)
@@ -62,7 +63,7 @@ def test_when_the_bar_appears(monkeypatch, stream, progress, book, patience, sho
     monkeypatch.setattr(sys, "stderr", stream())
     monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
     monkeypatch.setenv("TAMLIB_BOOK", book)
-    monkeypatch.setattr(_schedule, "_PATIENCE", patience - 1)
+    monkeypatch.setattr(_progress, "_PATIENCE", patience - 1)
     tam.simulate(ONE, 100, 10, runs=4, progress=progress)
     assert ("Simulating: 100%" in sys.stderr.getvalue()) if shown else not sys.stderr.getvalue()
 

@@ -90,6 +90,23 @@ def test_a_stored_checkpoint_opens_whole(tmp_path, name, sweep):
     assert path.read_bytes() == before  # so no run was missing
 
 
+def test_stored_files_know_their_laws_in_other_spellings(tmp_path):
+    normal, own = stats.norm(scale=0.1, loc=0.3), tam.PerAgent(dict(reversed(OWN.items())))
+    path = shutil.copy(FOLDER / "laws.checkpoint", tmp_path)
+    assert np.array_equal(sweep_laws(path, (normal, own, LAWS[2])).c, sweep_laws().c)
+    with pytest.raises(ValueError, match="different sweep"):
+        sweep_laws(path, (stats.norm(0.1, 0.3), own, LAWS[2]))
+    first = xr.load_dataset(FOLDER / "leg-0.nc")
+    assert tam.simulate(tam.Model(0.1, normal), FAMILIES, 1, resume=first).threshold.equals(first.threshold)
+    with pytest.raises(ValueError, match="resume must reach to the end"):
+        with_agents(resume=first.sel(time=0))
+
+
+def test_a_stored_checkpoint_is_not_taken_for_one_with_its_roles_swapped(tmp_path):
+    with pytest.raises(ValueError, match=r"different sweep.*permanent_roles"):
+        sweep_roles(shutil.copy(FOLDER / "roles.checkpoint", tmp_path), ([0], True))
+
+
 if __name__ == "__main__":
     (FOLDER / "numbers.json").write_text(json.dumps({case: fingerprint(case) for case in CASES}, indent=1))
     with_agents().to_netcdf(FOLDER / "leg-0.nc")

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import xarray as xr
+from scipy import stats
 
 import tamlib as tam
 
@@ -116,3 +117,69 @@ def test_another_graph_of_the_same_size_is_refused():
     one, other = (nx.random_regular_graph(4, 20, seed=seed) for seed in (1, 2))
     with pytest.raises(ValueError, match="society must be"):
         tam.simulate(MODEL, other, 1, resume=tam.simulate(MODEL, one, 1, keep_agents=True))
+
+
+@pytest.mark.parametrize("chosen", [0, 3, [5, 2], slice(1, 4), [1400, 1399, 2]], ids=str)
+def test_a_run_goes_on_as_it_does_among_the_others(chosen):
+    earlier = tam.simulate(MODEL, 10, 2, runs=1500, seed=1, keep_agents=True).drop_vars("threshold")
+    model = replace(MODEL, p=0.4)  # so that new roles are drawn too
+    together, alone = (
+        tam.simulate(model, 10, 9, resume=data, seed=2) for data in (earlier, earlier.sel(run=chosen))
+    )
+    xr.testing.assert_equal(alone, together.sel(run=alone.run))
+
+
+def test_copies_of_one_run_part_ways(earlier):
+    later = tam.simulate(MODEL, 50, 30, resume=earlier.sel(run=[2, 2, 2]), seed=1)
+    assert len(np.unique(later.c, axis=0)) == 3
+
+
+def test_a_run_without_its_number_says_so(earlier):
+    with pytest.warns(UserWarning, match="numbers of run 0"):
+        tam.simulate(MODEL, 50, 1, resume=earlier.sel(run=2, drop=True), seed=1)
+
+
+def test_only_the_end_can_be_resumed(earlier):
+    for time in (1, [0, 1], slice(0, 4)):
+        with pytest.raises(ValueError, match="resume must reach to the end"):
+            tam.simulate(MODEL, 50, 1, resume=earlier.sel(time=time))
+    with pytest.raises(ValueError, match="resume must reach to the end"):
+        tam.simulate(MODEL, 50, 1, resume=earlier.sel(time=1, drop=True))
+    ends = (
+        earlier.sel(time=5),
+        earlier.sel(time=5, drop=True),
+        earlier.sel(time=[5, 0]),
+        earlier.drop_dims("time"),
+    )
+    for data in ends:
+        assert tam.simulate(MODEL, 50, 3, resume=data, seed=1).equals(
+            tam.simulate(MODEL, 50, 3, resume=earlier, seed=1)
+        )
+
+
+@pytest.mark.parametrize(
+    ("first", "same", "other"),
+    [
+        (stats.norm(0.3, 0.1), stats.norm(scale=0.1, loc=0.3), stats.norm(0.1, 0.3)),
+        (tam.Beta(5, 8), stats.beta(5, b=8), stats.beta(8, 5)),
+        (stats.uniform(0.3001, 1e-4), stats.uniform(0.3001, scale=1e-4), stats.uniform(0.3003, 1e-4)),
+        (tam.Empirical([0.1, 0.5]), tam.Empirical([0.5, 0.1]), tam.Empirical([0.5, 0.1, 0.1])),
+    ],
+)
+def test_a_law_is_known_by_what_it_is(first, same, other):
+    data = tam.simulate(tam.Model(0.1, first), 30, 1, keep_agents=True)
+    assert tam.simulate(tam.Model(0.2, same), 30, 1, resume=data).threshold.equals(data.threshold)
+    with pytest.raises(ValueError, match=r"^thresholds must be"):
+        tam.simulate(tam.Model(0.2, other), 30, 1, resume=data)
+
+
+@pytest.mark.parametrize("order", ["bacd", "dcba"])
+def test_another_order_of_nodes_is_named(order):
+    data = tam.simulate(MODEL, nx.path_graph("abcd"), 1, keep_agents=True)
+    shuffled = nx.empty_graph(order)
+    nx.add_path(shuffled, "abcd")
+    with pytest.raises(ValueError, match="Only the order of the graph's nodes differs"):
+        tam.simulate(MODEL, shuffled, 1, resume=data)
+    shuffled.add_edge("a", "c")
+    with pytest.raises(ValueError, match=r"resume ran on, Network"):
+        tam.simulate(MODEL, shuffled, 1, resume=data)

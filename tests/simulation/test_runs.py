@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tamlib as tam
-from tamlib.simulation import _job, _request
+from tamlib import _memory
+from tamlib.simulation import _plan, _request, _runner
 
 ONE, BETA = tam.Model(0.2, 0.5), tam.Model(0.2, tam.Beta(5, 8))
 RICH = tam.Model(0.2, tam.Beta(5, 8), anti_thresholds=tam.Beta(2, 2), permanent_roles=True)
@@ -48,7 +49,7 @@ def test_recorded_times(mcs, every, times):
 )
 def test_a_run_depends_only_on_the_seed_and_its_index(model, society, runs, mcs, options, slice_size):
     whole = tam.simulate(model, society, 12, c0=0.4, runs=20, seed=5, workers=1)
-    with patch.object(_job, "_SLICE", slice_size):
+    with patch.object(_runner, "_SLICE", slice_size):
         part = tam.simulate(model, society, mcs, c0=0.4, runs=runs, seed=5, **options)
     xr.testing.assert_equal(part.c, whole.c.sel(run=part.run, time=part.time))
 
@@ -157,12 +158,12 @@ def test_two_starts_conflict():
     ],
 )
 def test_what_cannot_fit_is_refused(monkeypatch, arguments, advice):
-    monkeypatch.setattr(_request, "free_memory", lambda: 10**9)
+    monkeypatch.setattr(_memory, "free_memory", lambda: 10**9)
     with pytest.raises(MemoryError, match=advice):
         tam.simulate(BETA, **arguments)
 
 
 def test_scarce_memory_means_fewer_workers(monkeypatch):
-    monkeypatch.setattr(_request, "free_memory", lambda: 10**9)
+    monkeypatch.setattr(_memory, "free_memory", lambda: 10**9)
     request = _request.Request.checked(10**7, 1, None, runs=100, seed=1, workers=64, progress=None)
-    assert _request.affordable_workers(request, runs=100, n=10**7, working=9) == 11
+    assert _plan.affordable_workers(request, runs=100, n=10**7, working=9) == 11

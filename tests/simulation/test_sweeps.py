@@ -1,11 +1,15 @@
 """The shape of a sweep, and its numbers on every kind of executor."""
 
 import multiprocessing
+import os
 import pickle
+import time
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from scipy import stats
@@ -139,3 +143,57 @@ def test_bad_arguments_are_named(name, values):
 def test_a_sweep_that_cannot_fit_makes_no_model():
     with pytest.raises(MemoryError, match="record_every"):
         tam.sweep(lambda a, b, d: 1 / 0, 10, 1000, over=dict.fromkeys("abd", range(10_000)))
+
+
+@pytest.mark.parametrize("holder", [np.asarray, list, pd.Series, pd.Index, xr.DataArray])
+def test_narrow_floats_keep_their_ties(holder):
+    r = np.float32([0.55])
+    data = tam.sweep(lambda r: tam.Model(0, r), 100, 20, over={"r": holder(r)}, c0=0.55, seed=1)
+    assert data.c.sel(r=r[0]).equals(data.c.sel(r=0.55))
+    assert (data.c.isel(time=-1) == 1).all()
+
+
+def test_views_of_a_dict_are_lists():
+    names = {"active": 0.1, "random": 0.2}
+    over = {"ties": names.keys(), "p": names.values()}
+    data = tam.sweep(partial(tam.Model, thresholds=0.5), 10, 1, over=over, c0=names.values())
+    assert (data.ties.values.tolist(), data.p.values.tolist()) == (list(names), [0.1, 0.2])
+
+
+def test_no_coordinate_holds_an_address():
+    histograms = [stats.rv_histogram((counts, [0, 0.5, 1]), density=False) for counts in ([1, 2], [2, 1])]
+    values = [*histograms, (histograms[0], 1), lambda: 1, lambda: 2, object(), nx.path_graph(2)]
+    texts = tam.sweep(lambda x: tam.Model(0.1, 0.5), 10, 0, over={"x": values}).x.values.tolist()
+    assert len(set(texts)) == len(values)
+    assert not any("0x" in text for text in texts)
+
+
+def test_chosen_seeds():
+    def make(r):
+        return tam.Model(0, tam.PerAgent({"a": 0, "b": r, "c": r, "d": np.inf}))
+
+    data = tam.sweep(make, nx.path_graph("abcd"), 60, over={"r": [0.5, 0.6]}, active=["a"], seed=1)
+    assert data.c0.values.tolist() == [0.25]
+    assert (data.c.isel(time=-1) == xr.DataArray([0.75, 0.25], dims="r")).all()
+    with pytest.raises(ValueError, match="c0 and active"):
+        tam.sweep(make, 4, 1, over={"r": [0.5]}, c0=0, active=[1])
+
+
+@pytest.mark.timeout(120)
+def test_no_worker_waits_for_the_first_batch_of_another(tmp_path):
+    class Gated(tam.Beta):
+        def draw(self, rng, n):
+            (tmp_path / str(os.getpid())).touch()
+            deadline = time.monotonic() + 60
+            while len(list(tmp_path.iterdir())) < 2:
+                assert time.monotonic() < deadline, "the other worker never began"
+                time.sleep(0.01)
+            return super().draw(rng, n)
+
+    # One process is still busy when the other is offered every batch.
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        for task in [pool.submit(time.sleep, 0.5) for _ in range(2)]:
+            task.result()
+        pool.submit(time.sleep, 3)
+        tam.sweep(lambda: tam.Model(0.1, Gated(2, 2)), 10, 1, over={}, workers=8, executor=pool)
+    assert len(list(tmp_path.iterdir())) == 2
