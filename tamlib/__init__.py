@@ -12,6 +12,7 @@ from tamlib.theory.barriers import barrier, dominant_states, quasi_potential, ta
 from tamlib.theory.bifurcations import Branch, TippingPoint, branches, tipping_points
 from tamlib.theory.chain import Chain
 from tamlib.theory.closed_forms import critical_point, number_of_minima, peak_positions, peak_ratio
+from tamlib.theory.master import master_equation
 from tamlib.theory.mean_field import drift, potential, rates
 from tamlib.theory.pair import bistable_limit, pair_approximation
 from tamlib.theory.recruits import tipping_sets
@@ -45,6 +46,7 @@ __all__ = [
     "drift",
     "fixed_points",
     "hysteresis_loop",
+    "master_equation",
     "mean_and_error",
     "number_of_minima",
     "pair_approximation",
