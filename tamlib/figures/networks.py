@@ -125,6 +125,19 @@ def _draw_links(ax: Axes, network: Network, places: Floats, size: float) -> None
     ax.quiver(*places[sources].T, *way.T, angles="xy", scale_units="xy", scale=1, units="xy", **style)
 
 
+def _draw_names(ax: Axes, society: Society, labels: Any, tops: Floats) -> None:
+    if isinstance(labels, Mapping):
+        tops, texts = tops[society.positions(labels, "labels")], list(map(str, labels.values()))
+    elif society.n <= MOST_NAMED if labels is None else _checks.flag("labels", labels):
+        texts = [name if len(name) <= 24 else f"{name[:23]}…" for name in map(str, society.labels)]
+    else:
+        return
+    style: dict[str, Any] = {"ha": "center", "va": "top", "size": 7.5, "in_layout": False}
+    halo = [patheffects.withStroke(linewidth=2, foreground="white")]
+    for (x, y), text in zip(tops, texts, strict=True):
+        ax.text(x, y, text, parse_math=False, path_effects=halo, **style)
+
+
 def draw_network(
     ax: Axes,
     society: Any,
@@ -188,7 +201,7 @@ def draw_network(
     values = _in_order(values, society, "values")
 
     dots = EllipseCollection(size, size, 0, units="xy", offsets=places, offset_transform=ax.transData)
-    dots.set(edgecolor=COLORS["grey"], linewidth=0.6 if society.n <= MOST_LAID_OUT else 0, zorder=2)
+    dots.set(edgecolor=COLORS["grey"], linewidth=min(0.6, 12 / math.sqrt(society.n)), zorder=2)
     if all(isinstance(value, str) and is_color_like(value) for value in values):
         dots.set(facecolor=to_rgba_array([COLORS.get(value, value) for value in values]))
     else:
@@ -202,17 +215,10 @@ def draw_network(
     ax.add_collection(dots)
     if isinstance(society, Network):
         _draw_links(ax, society, places, size)
-    badges = places[stars] + 0.42 * size
-    ax.scatter(*badges.T, 110, COLORS["orange"], marker="*", edgecolor="white", linewidth=0.5, zorder=4)
+    x, y = places[stars].T + 0.42 * size
+    ax.scatter(x, y, 110, COLORS["orange"], marker="*", edgecolor="white", linewidth=0.5, zorder=4)
 
-    if not isinstance(labels, Mapping):
-        named = society.n <= MOST_NAMED if labels is None else _checks.flag("labels", labels)
-        labels = {name: name for name in society.labels if named}
-    halo = [patheffects.withStroke(linewidth=2, foreground="white")]
-    for (x, y), text in zip(places[society.positions(labels, "labels")], labels.values(), strict=True):
-        ax.text(x, y - 0.6 * size, str(text), ha="center", va="top", size=7.5, parse_math=False).set(
-            path_effects=halo, in_layout=False
-        )
+    _draw_names(ax, society, labels, places - (0, 0.6 * size))
     margin = size / 2 + 0.2 * _unit(places)
     (left, bottom), (right, top) = places.min(axis=0) - margin, places.max(axis=0) + margin
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")

@@ -60,6 +60,7 @@ class Crowd {
     const style = getComputedStyle(this.canvas), color = (name) => style.getPropertyValue(`--pg-${name}`);
     const cell = (this.cell = Math.max(6, Math.ceil((this.canvas.clientWidth * devicePixelRatio) / this.columns)));
     Object.assign(this.canvas, { width: this.columns * cell, height: this.rows * cell });
+    this.picture = new ImageData(this.canvas.width, this.canvas.height);
     this.painted = new Int8Array(this.society.n).fill(-1);
     this.dots = Array.from({ length: 8 }, (_, look) => {
       const dot = Object.assign(document.createElement("canvas"), { width: cell, height: cell });
@@ -75,20 +76,23 @@ class Crowd {
       pen.setTransform(cell, 0, 0, cell, cell / 2, cell / 2);
       if (look & DEFIED) shape(0.47, "defied");
       shape(look & DEFIED ? 0.29 : 0.41, look & ACTIVE ? "active" : "inactive");
-      return dot;
+      return new Uint32Array(pen.getImageData(0, 0, cell, cell).data.buffer);
     });
   }
 
   draw(afresh) {
     if (afresh || !this.dots) this.prepare();
-    const { cell, painted, society } = this, pen = this.canvas.getContext("2d");
+    // Copying pixels is several times faster than thousands of calls to the canvas.
+    const { cell, painted, picture, society } = this, { width } = picture;
+    const pixels = new Uint32Array(picture.data.buffer);
     society.scene.cells.forEach((place, agent) => {
       const look = lookOf(society, agent);
       if (look === painted[agent]) return;
-      const x = place[0] * cell, y = (this.rows - 1 - place[1]) * cell;
-      pen.clearRect(x, y, cell, cell);
-      pen.drawImage(this.dots[(painted[agent] = look)], x, y);
+      painted[agent] = look;
+      const dot = this.dots[look], corner = ((this.rows - 1 - place[1]) * width + place[0]) * cell;
+      for (let y = 0; y < cell; y++) for (let x = 0; x < cell; x++) pixels[corner + y * width + x] = dot[y * cell + x];
     });
+    this.canvas.getContext("2d").putImageData(picture, 0, 0);
   }
 
   highlight(agent) {
@@ -106,7 +110,7 @@ class Drawing {
     const margin = diameter + 0.36;
     const width = Math.max(4, 2 * Math.max(...places.map(([x]) => x))) + margin;
     const height = Math.max(1.5, 2 * Math.max(...places.map(([, y]) => y))) + margin;
-    const frame = append(stage, "div", "pg-drawing");
+    const frame = append(stage, "div", named ? "pg-drawing pg-few" : "pg-drawing");
     frame.style.cssText = `aspect-ratio:${width / height};--size:${(100 * diameter) / width}cqw`;
     frame.setAttribute("role", "group");
     frame.setAttribute("aria-label", "Agents. Choose one to make it a recruit; arrow keys move between them");
@@ -130,7 +134,7 @@ class Drawing {
       button.style.cssText = `left:${50 + (100 * x) / width}%;top:${50 - (100 * y) / height}%`;
       button.setAttribute("aria-label", names[agent]);
       button.tabIndex = named || agent === 0 ? 0 : -1; // hundreds of stops would trap the Tab key
-      if (showsThresholds) append(button, "span", "pg-inside", fitting(first.texts[agent]));
+      if (showsThresholds) append(button, "span", "pg-inside").dataset.threshold = fitting(first.texts[agent]);
       if (named) append(button, "span", namesFitInside ? "pg-inside" : "pg-name", names[agent]);
       button.onclick = () => on.choose(agent);
       button.onpointerenter = button.onfocus = () => on.point(agent);

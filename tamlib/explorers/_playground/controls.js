@@ -130,6 +130,7 @@ class Panel {
     for (const plot of [this.history, this.plane]) if (plot) plot.points = [];
     this.tell();
     this.changed();
+    this.agents.draw();
   }
 
   advance(updates) {

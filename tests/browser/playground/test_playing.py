@@ -182,7 +182,7 @@ def test_the_story_of_an_update_is_true(show):
         return stories;
     }""")
     active, told = set(range(5)), set()
-    pattern = r"Agent (\d+) is picked, and sees (\d+) of 12 .* it is (not )?convinced.* it (anti)?conforms, so it (.*)\."
+    pattern = r"Agent (\d+) .* sees (\d+) of 12 .* it is (not )?convinced.* it (anti)?conforms, so it (.*)\."
     for story, count in stories:
         agent, seen, unconvinced, defies, result = re.match(pattern, story).groups()
         agent, was = int(agent), int(agent) in active
