@@ -37,23 +37,33 @@ class Explorer(Declaration):
     >>> import numpy as np
     >>> import tamlib as tam
     >>> from tamlib.explorers import Axis, Curve, Explorer, Panel, Slider
-    >>> c = np.linspace(0, 1, 101)
-    >>> drift = Curve(lambda p: (c, tam.drift(tam.Model(p, tam.Beta(2, 5)), c)))
+    >>> c, law = np.linspace(0, 1, 101), tam.Beta(2, 5)
+    >>> drift = Curve(lambda p: (c, tam.drift(tam.Model(p, law), c)))
     >>> explorer = Explorer(
     ...     "my_drift",
     ...     "The drift for Beta(2, 5)",
     ...     [Slider("p", np.linspace(0, 1, 51), 0.1, limits=(0, 1))],
     ...     [Panel("Drift", Axis("c"), Axis("dc/dt", None), [drift])],
+    ...     status=lambda p: f"The society ends at c = {tam.fixed_points(tam.Model(p, law))[-1].c:.2f}.",
     ...     code=lambda p: f"tam.Model({p}, tam.Beta(2, 5))",
     ... )
     >>> explorer
     <Explorer 'The drift for Beta(2, 5)' with the sliders p>
     >>> explorer.code(p=0.149)
     'tam.Model(0.149, tam.Beta(2, 5))'
+    >>> explorer.status(p=0.149)
+    'The society ends at c = 0.85.'
     """
 
     def widget(self) -> Any:
-        """New ipywidgets that show the explorer and share nothing with any others."""
+        """New ipywidgets that show the explorer and share nothing with any others.
+
+        Examples
+        --------
+        >>> from tamlib import explorers
+        >>> type(explorers.one_threshold().widget()).__name__
+        'VBox'
+        """
         from tamlib.explorers._widget import Live
 
         return Live(self).box

@@ -1,10 +1,12 @@
 """The explorers of the built book, against what tamlib computes now."""
 
+import io
 import re
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from tamlib import explorers
@@ -137,6 +139,7 @@ def test_the_society_plays_pauses_and_stops_at_the_end(visit):
     page = visit(page_of("society"), reduced_motion="no-preference")
     root = page.locator("#explore-society")
     time = root.get_by_label("time t (MCS)", exact=True)
+    root.scroll_into_view_if_needed()
     expect(time).to_have_value(re.compile(r"^[3-9]$"))
     root.get_by_role("button", name="Pause").click()
     paused_at = time.input_value()
@@ -152,7 +155,7 @@ def test_nothing_moves_for_a_reader_who_asks_for_less_motion(visit):
     page = visit(page_of("society"), reduced_motion="reduce")
     page.get_by_role("button", name="A quick cascade").click()
     page.wait_for_timeout(500)
-    assert page.get_by_label("time t (MCS)", exact=True).input_value() == "40"
+    assert page.locator("#explore-society").get_by_label("time t (MCS)", exact=True).input_value() == "40"
 
 
 @each_explorer
@@ -163,6 +166,24 @@ def test_a_still_figure_stands_in_without_javascript(visit, page_name, name):
     assert pictures.evaluate_all("pictures => pictures.every(picture => picture.naturalWidth > 0)")
     assert root.locator(".tam-value:visible").count() == root.locator("input").count()
     assert root.locator("input:visible, button:visible").count() == 0
+
+
+@pytest.mark.parametrize(("theme", "is_dark"), [("light", False), ("dark", True)])
+def test_the_still_figure_follows_the_theme(visit, theme, is_dark):
+    page = visit(page_of("anti_threshold"), java_script_enabled=False, color_scheme="dark")
+    page.evaluate("theme => { document.documentElement.dataset.theme = theme }", theme)
+    still = page.locator("#explore-anti_threshold img").first.screenshot()
+    assert (np.median(Image.open(io.BytesIO(still)).convert("L")) < 128) == is_dark
+
+
+def test_the_line_of_python_can_be_copied(visit):
+    page = visit(page_of("anti_threshold"), permissions=["clipboard-read", "clipboard-write"])
+    root = page.locator("#explore-anti_threshold")
+    root.get_by_role("button", name="After the jump").click()
+    root.get_by_role("button", name="Copy").click()
+    expect(root.get_by_role("button", name="Copied")).to_be_visible()
+    copied = page.evaluate("navigator.clipboard.readText()")
+    assert copied == "tam.Model(0.205, tam.Beta(4, 4), anti_thresholds=tam.Beta(20, 20))"
 
 
 def test_paper_gets_the_current_plots_in_dark_ink_without_controls(visit):

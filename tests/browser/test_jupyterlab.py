@@ -1,19 +1,14 @@
 """The explorers in a real JupyterLab on loopback."""
 
-import json
-import os
-import secrets
-import subprocess
-import sys
-import time
+import io
 
-import nbformat
-import pytest
+import numpy as np
+from PIL import Image
 from playwright.sync_api import expect
 
 from tamlib import explorers
+from tests.browser.harness import PATIENCE_MS
 
-PATIENCE_MS = 90_000
 CELLS = [
     "from tamlib import explorers\nshown = explorers.one_threshold()\nshown",
     "shown",
@@ -21,72 +16,58 @@ CELLS = [
 ]
 
 
-@pytest.fixture
-def lab(browser, tmp_path):
-    """The address of a notebook in a server that has its own settings and picks its own port."""
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code) for code in CELLS])
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-    nbformat.write(notebook, tmp_path / "sliders.ipynb")
-    folders = {f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("CONFIG", "DATA", "RUNTIME")}
-    token = secrets.token_hex()
-    command = [
-        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"),
-        "--LabApp.expose_app_in_browser=True",
-        "--LabApp.news_url=None",  # these three would call other hosts
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    environment = os.environ | folders | {"JUPYTER_TOKEN": token, "TAMLIB_BOOK": ""}
-    with subprocess.Popen(command, cwd=tmp_path, env=environment) as server:
-        try:
-            deadline = time.monotonic() + PATIENCE_MS / 1000
-            while not (started := list(tmp_path.glob("RUNTIME/jpserver-*-open.html"))):
-                assert server.poll() is None and time.monotonic() < deadline, "JupyterLab did not start"
-                time.sleep(0.1)
-            info = json.loads(
-                (started[0].parent / started[0].name.replace("-open.html", ".json")).read_text()
-            )
-            yield f"{info['url']}lab/tree/sliders.ipynb?token={token}"
-        finally:
-            server.terminate()
+def shows(output, text):
+    expect(output).to_contain_text(text, timeout=PATIENCE_MS)
 
 
-def test_sliders_presets_and_play_work_in_jupyterlab(browser, lab):
-    with browser.new_context(viewport={"width": 1400, "height": 2400}) as context:
-        page, errors = context.new_page(), []
-        page.on("pageerror", lambda error: errors.append(error))
-        page.set_default_timeout(PATIENCE_MS)
-        page.goto(lab)
-        page.wait_for_function(
-            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
-        )
-        page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
-        first, second, society = (page.locator(".jp-OutputArea-output").nth(i) for i in range(3))
+def holds(box, text):
+    expect(box).to_have_value(text, timeout=PATIENCE_MS)
 
-        def shows(output, text):
-            expect(output).to_contain_text(text, timeout=PATIENCE_MS)
 
-        def pictures(output):
-            return output.locator("img").evaluate_all("images => images.map(image => image.src)")
+def pictures(output):
+    return output.locator("img").evaluate_all("images => images.map(image => image.src)")
 
-        one = explorers.one_threshold()
-        shows(society, explorers.society().status())
-        before, untouched = pictures(first), pictures(second)
-        assert len(before) == 3
 
-        first.locator(".noUi-handle").nth(0).press("ArrowRight")
-        shows(first, one.status(p=0.21))
-        assert not set(pictures(first)) & set(before)
-        first.locator(".noUi-handle").nth(1).press("ArrowLeft")
-        shows(first, one.status(p=0.21, r=0.55))
-        first.get_by_role("button", name="Pinned at r").click()
-        shows(first, one.status(p=0.8, r=0.6))
-        shows(second, one.status())
-        assert pictures(second) == untouched
+def brightness(element):
+    return np.median(Image.open(io.BytesIO(element.screenshot())).convert("L"))
 
-        society.locator(".noUi-handle").nth(1).press("ArrowLeft")
-        shows(society, "After 39 MCS")
-        society.locator(".widget-play button").first.click()
-        expect(society).not_to_contain_text("After 39 MCS", timeout=PATIENCE_MS)
-        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
-        assert errors == []
+
+def test_sliders_boxes_presets_and_play_work_in_jupyterlab(lab):
+    page, one = lab(CELLS), explorers.one_threshold()
+    page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
+    first, second, society = (page.locator(".jp-OutputArea-output").nth(i) for i in range(3))
+    shows(society, explorers.society().status())
+    before, untouched = pictures(first), pictures(second)
+    assert len(before) == 3
+
+    p, r = (first.get_by_role("spinbutton", name=name) for name in ("anticonformity p", "threshold r"))
+    first.locator(".noUi-handle").nth(0).press("ArrowRight")
+    holds(p, "0.201")
+    shows(first, "tam.Model(0.201, 0.6)")
+    r.fill("0.3333")
+    r.press("Enter")
+    shows(first, one.status(p=0.201, r=0.3333))
+    shows(first, "tam.Model(0.201, 0.3333)")
+    assert not set(pictures(first)) & set(before)
+    p.fill("1.5")
+    p.press("Enter")
+    shows(first, "p must be a number from 0 to 1, got 1.5")
+    holds(p, "0.201")
+    holds(r, "0.3333")
+    first.get_by_role("button", name="Pinned at r").click()
+    shows(first, one.status(p=0.8, r=0.6))
+    holds(p, "0.8")
+    shows(second, one.status())
+    assert pictures(second) == untouched
+
+    society.locator(".noUi-handle").nth(1).press("ArrowLeft")
+    shows(society, "After 39 MCS")
+    society.locator(".widget-play button").first.click()
+    expect(society).not_to_contain_text("After 39 MCS", timeout=PATIENCE_MS)
+    society.locator(".widget-play button").first.click()
+    assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+
+    # JupyterLab's dark theme sets this. Choosing the theme itself would change it for the other tests.
+    assert brightness(first.locator("img").first) > 200
+    page.evaluate("document.documentElement.style.colorScheme = 'dark'")
+    assert brightness(first.locator("img").first) < 55
