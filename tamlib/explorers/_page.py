@@ -52,8 +52,8 @@ def still(explorer: Declaration, pictures: list[bytes] | None = None) -> str:
     """The explorer at its defaults, for a viewer with neither widgets nor the book's script."""
     values = ", ".join(f"{s.name} = {s._texts[s._index(s.default)]}" for s in explorer.sliders)
     return (
-        f"<p><b>{escape(explorer.title)}</b> ({escape(values)})</p>"
-        f"{_panels(explorer, pictures)}<p>{escape(explorer.status())}</p>{code_line(explorer.code())}"
+        f'<div class="tam-in-notebook"><p><b>{escape(explorer.title)}</b> ({escape(values)})</p>'
+        f"{_panels(explorer, pictures)}<p>{escape(explorer.status())}</p>{code_line(explorer.code())}</div>"
     )
 
 

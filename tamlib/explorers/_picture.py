@@ -14,7 +14,11 @@ from tamlib.figures.style import COLORS, DARK_COLORS
 
 #: Sizes are in CSS pixels.
 HEIGHT = 240
+
+#: The first two rules ask JupyterLab, Colab and VS Code for their theme, which need not be the system's.
 STYLE = """<style>
+.tam-in-notebook { color-scheme: light; }
+:is([data-jp-theme-light=false], html[theme=dark], .vscode-dark) .tam-in-notebook { color-scheme: dark; }
 .tam-picture { --tam-paper: light-dark(#fff, #181d25); --tam-faint: light-dark(#56606b, #a9b2bd); }
 .tam-picture text { fill: light-dark(#222832, #dfe4ea); font-size: 12.5px; text-anchor: middle; }
 .tam-picture :is(.tam-x-tick, .tam-y-tick) { fill: var(--tam-faint); font-size: 11.5px; }

@@ -87,6 +87,7 @@ class Live:
         presets, plots = widgets.HBox(buttons, layout=_WRAP), widgets.HBox(panels, layout=_WRAP)
         rows = [control.row for control in self.controls.values()]
         self.box = widgets.VBox([title, presets, *rows, plots, self._status, self._code])
+        self.box.add_class("tam-in-notebook")
 
     @property
     def pictures(self) -> list[bytes]:

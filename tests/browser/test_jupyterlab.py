@@ -33,7 +33,7 @@ def brightness(element):
 
 
 def test_sliders_boxes_presets_and_play_work_in_jupyterlab(lab):
-    page, one = lab(CELLS), explorers.one_threshold()
+    page, one = lab(CELLS, color_scheme="dark"), explorers.one_threshold()
     page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
     first, second, society = (page.locator(".jp-OutputArea-output").nth(i) for i in range(3))
     shows(society, explorers.society().status())
@@ -69,5 +69,5 @@ def test_sliders_boxes_presets_and_play_work_in_jupyterlab(lab):
 
     # JupyterLab's dark theme sets this. Choosing the theme itself would change it for the other tests.
     assert brightness(first.locator("img").first) > 200
-    page.evaluate("document.documentElement.style.colorScheme = 'dark'")
+    page.evaluate("document.body.dataset.jpThemeLight = 'false'")
     assert brightness(first.locator("img").first) < 55

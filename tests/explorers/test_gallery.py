@@ -143,6 +143,7 @@ def test_the_grids_hold_the_papers_parameters():
         ("lifetimes", {"p": 0}, "neither state is ever left"),
         ("lifetimes", {"thresholds": "Beta(8, 5)", "p": 0.3}, "only one state"),
         ("network", {"degree": 6, "r": 0.3, "p": 0.1}, "Both starts end at c = 0.90"),
+        ("network", {"p": 0.01}, "the pair approximation can mislead"),
         ("permanent_roles", {"p": 0.2}, "Permanent: frozen at c = 0.80"),
         ("society", {"p": 0.1}, "No cascade."),
         ("society", {"p": 0.16}, "first reached half"),
@@ -201,7 +202,7 @@ def test_the_chains_draw_the_laws_of_redrawn_thresholds():
 def test_the_network_draws_the_pair_approximation(c0):
     p, c = curve(explorers.network(), 1, f"from c = {c0}", degree=5, r=0.5, p=0.149)
     assert 0.149 in p
-    assert c.tolist() == [tam.pair_approximation(tam.Model(value, 0.5), 5, c0) for value in p]
+    assert c.tolist() == [tam.pair_approximation(tam.Model(value, 0.5), 5, c0, check=False) for value in p]
 
 
 def test_the_dots_are_the_run_that_is_plotted_beside_them():

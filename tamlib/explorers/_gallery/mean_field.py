@@ -205,7 +205,7 @@ def network(*, degree: int = 10, r: float = 0.5, p: float = 0.1) -> Explorer:
 
     @lru_cache(maxsize=1024)
     def end(degree: int, r: float, p: float, c0: float) -> float:
-        return pair_approximation(Model(p, r), degree, c0)
+        return pair_approximation(Model(p, r), degree, c0, check=False)  # the status line warns instead
 
     def ends(degree: int, r: float, p: float, c0: float) -> Points:
         shown = np.union1d(p_values, p)
@@ -219,6 +219,7 @@ def network(*, degree: int = 10, r: float = 0.5, p: float = 0.1) -> Explorer:
         low, high = (end(degree, r, p, c0) for c0 in (0, 1))
         text = f"The start matters: c = {low:.2f} from nobody active, and {high:.2f} from everybody."
         text = text if high - low > 0.02 else f"Both starts end at c = {(low + high) / 2:.2f}."
+        text += " With so little noise the pair approximation can mislead." * (min(p, 1 - p) < 0.08)
         return f"{text} The mean field says {common.decimals(common.attractors(Model(p, r)))}."
 
     rule = [
