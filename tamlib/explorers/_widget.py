@@ -16,15 +16,19 @@ from tamlib.explorers.parts import Slider, Value, Values
 _WRAP = {"flex_flow": "row wrap"}
 
 
+def _fine_step(slider: Slider) -> float:
+    """A power of ten that crosses the positions in some hundreds of steps."""
+    step = 10 ** math.floor(math.log10(np.ptp(slider.values) / 150))
+    return max(step, 1) if slider._is_whole else step
+
+
 def _stops(slider: Slider) -> list[Any]:
-    """Where the handle can rest: at the positions and, if the slider has limits, at round steps between."""
+    """Where the handle can rest: at the positions and, if the slider has limits, at fine steps between."""
     positions: list[Any] = list(slider.values)
     if slider.limits is None or slider.playable:
         return positions
-    low, high = min(positions), max(positions)
-    step = 10 ** math.floor(math.log10((high - low) / 150))
-    step = max(step, 1) if slider._is_whole else step
-    between = np.arange(math.floor(low / step) + 1, math.ceil(high / step)) * step
+    step = _fine_step(slider)
+    between = np.arange(math.floor(min(positions) / step) + 1, math.ceil(max(positions) / step)) * step
     return sorted({*positions, *map(slider._checked, between)}, reverse=positions[0] > positions[-1])
 
 
@@ -44,6 +48,7 @@ class Control:
         if slider._range is not None:
             unseen = {"description_width": "0"}  # the label is for screen readers
             self.box = widgets.FloatText(description=slider.label, style=unseen, layout={"width": "8em"})
+            self.box.step = _fine_step(slider)
         self.show(slider.default)
         for widget in (self.handle, self.box):
             widget.observe(lambda change: on_change({slider.name: change.new}), "value")
