@@ -55,12 +55,12 @@ def society(*, p: float = 0.16, t: int = 40) -> Explorer:
 
     agents = [
         Curve(lambda: (column, row), "inactive", "grey", "rings", 7),
-        Curve(active, "active", "red", "dots"),
+        Curve(active, "active", "blue", "dots"),
     ]
     course = [
         Curve(lambda p: (times, shares(p)), "the whole run", "grey", size=1),
-        Curve(lambda p, t: (times, np.where(times <= t, shares(p), np.nan)), "so far", "red"),
-        Curve(lambda p, t: (t, shares(p)[t]), "", "red", "dots"),
+        Curve(lambda p, t: (times, np.where(times <= t, shares(p), np.nan)), "so far", "blue"),
+        Curve(lambda p, t: (t, shares(p)[t]), "", "blue", "dots"),
     ]
     across = Axis("low threshold  →  high threshold", (0, columns - 1), ticks=False)
     return Explorer(
