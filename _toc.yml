@@ -20,6 +20,7 @@ parts:
       - file: notebooks/08-networks
       - file: notebooks/09-permanent-anticonformists
       - file: notebooks/10-your-own-data
+      - file: notebooks/11-relatives
   - caption: Reference
     chapters:
       - file: book/glossary
