@@ -135,7 +135,7 @@ def _draw_names(ax: Axes, society: Society, labels: Any, tops: Floats) -> None:
     style: dict[str, Any] = {"ha": "center", "va": "top", "size": 7.5, "in_layout": False}
     halo = [patheffects.withStroke(linewidth=2, foreground="white")]
     for (x, y), text in zip(tops, texts, strict=True):
-        ax.text(x, y, text, parse_math=False, path_effects=halo, **style)
+        ax.text(x, y, text.encode(errors="replace").decode(), parse_math=False, path_effects=halo, **style)
 
 
 def draw_network(

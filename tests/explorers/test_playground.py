@@ -71,6 +71,11 @@ def test_the_smallest_societies_have_a_place_for_each_agent(society):
     assert len({tuple(place) for place in found.get("places") or found["cells"]}) == found["n"]
 
 
+def test_any_label_names_an_agent():
+    labels = [True, (1, 2), "", "x" * 1000, "a\0\nb", "\ud800", 2**70]
+    assert scene(MODEL, nx.path_graph(labels))["names"] == ["True", "(1, 2)", "''", *labels[3:6], str(2**70)]
+
+
 @pytest.mark.parametrize(
     ("society", "options", "message"),
     [

@@ -1,6 +1,7 @@
 // The agents on the stage. Both ways to show them have `draw` and `highlight`, and tell `on` what the reader does.
 
 const ACTIVE = 1, DEFIED = 2, ANTICONFORMIST = 4;
+const MOST_LINKS = 3000; // more are a grey blur, and can take a browser minutes to draw
 
 function lookOf(society, agent) {
   const role = society.roles ? society.roles[agent] : 0;
@@ -121,8 +122,11 @@ class Drawing {
     this.links = (audience ?? []).flatMap((targets, source) => targets.map((target) => [source, target]));
     const known = new Set(this.links.map(String));
     this.directed = this.links.some(([source, target]) => !known.has(`${target},${source}`));
-    this.drawLinks(this.allLinks, this.links.filter(([source, target]) => this.directed || source < target));
-    this.allLinks.style.opacity = Math.max(0.15, Math.min(0.7, 18 / Math.sqrt(this.links.length)));
+    const distinct = this.links.filter(([source, target]) => this.directed || source < target);
+    this.thinned = distinct.length > MOST_LINKS;
+    const stride = Math.ceil(distinct.length / MOST_LINKS);
+    this.drawLinks(this.allLinks, distinct.filter((_, i) => i % stride === 0));
+    this.allLinks.style.opacity = Math.max(0.2, Math.min(0.7, 13 / Math.sqrt(distinct.length)));
 
     const showsThresholds = first.texts && diameter > 0.3 && (!audience || new Set(first.texts).size > 1);
     const fitting = (text) => (text.length > 4 ? Number(text).toFixed(2) : text);

@@ -53,7 +53,8 @@ class Panel {
     this.hint = singleUpdates ? "Press “One update” to pick an agent at random and see what it does."
       : cells ? "Point at an agent to see its threshold and what it sees."
       : "Click an agent to make it a recruit, who stays active until it is clicked again.";
-    if (this.agents.directed) this.hint += " An arrow points at the one who sees.";
+    if (this.agents.thinned) this.hint += " Only some links are drawn: point at an agent for all that it sees.";
+    else if (this.agents.directed) this.hint += " An arrow points at the one who sees.";
     else if (!cells && !singleUpdates) this.hint += " Point at one to see what it sees.";
   }
 

@@ -133,7 +133,7 @@ def playground(
         Any model that `simulate` takes.
     society
         A crowd of up to 10,000 agents, or a network of up to 500. The agents of a network, and of a crowd
-        of up to 20, are drawn one by one.
+        of up to 20, are drawn one by one. Of more than 3000 links, only some are drawn.
     c0, active, seed
         As in `simulate`, whose first run has the same thresholds, roles and first state. The updates
         follow from the seed too, but are not those of `simulate`.
@@ -180,7 +180,8 @@ def playground(
         options["maxRecruits"] = _checks.whole("max_recruits", max_recruits, 1)
 
     start: dict[str, Any] = {"c0": c0} if _checks.share("c0", c0) else {}
-    run = simulate(model, society, 0, active=active, seed=seed, keep_agents=True, **start).isel(run=0)
+    run = simulate(model, society, 0, active=active, seed=seed, keep_agents=True, progress=False, **start)
+    run = run.isel(run=0)
     places = scene.places(society, positions, run)
     if goal is None and not single_updates:
         options |= scene.mean_field(model, society)

@@ -44,5 +44,6 @@ def still(scene: Scene, society: Society, places: Floats) -> str:
     return (
         f'<div class="pg-still"><img alt="A still picture of the society" width="700" '
         f'src="data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}">'
-        f'<div>{title}{caption} <span class="pg-excuse">It takes scripts to run it.</span></div></div>'
+        f'<div>{title}{caption}</div><div class="pg-excuse">This is a still picture. '
+        "To play, allow scripts, or in Jupyter run the cell again.</div></div>"
     )

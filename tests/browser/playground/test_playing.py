@@ -138,6 +138,14 @@ def test_keys_reach_each_agent_of_a_large_network_without_trapping_tab(show):
     expect(playground.p).to_be_focused()
 
 
+def test_a_dense_network_shows_only_some_links_but_all_of_them_count(show):
+    playground = show(explorers.playground(tam.Model(0, 0.5), nx.complete_graph(90)))
+    expect(playground.root).to_contain_text("Only some links are drawn")
+    playground.button(7).click()
+    playground.button(8).hover()
+    expect(playground.root).to_contain_text("sees 1 of 89 active")
+
+
 def test_pointing_shows_the_threshold_and_what_is_seen(show, line, crowd):
     playground = show(line)
     playground.button("Bo").click()
