@@ -1,100 +1,196 @@
-"""From text to rows of cells: comments, delimiters and quotes."""
+"""From text to a grid of cells: comments, delimiters and quotes."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
-from itertools import chain, islice
-from typing import TypeVar
+import reprlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, count, islice
+from typing import Any
 
+import numpy as np
+from scipy import sparse
+
+from tamlib import _checks, _memory
+from tamlib._checks import Ints
 from tamlib.readers._text import TextFile
 
-Row = tuple[int, list[str]]  # the number of the line, and its cells without empty ones at the end
 HeaderTest = Callable[[list[str]], bool]
-_Item = TypeVar("_Item")
 
-SAMPLE = 200  # the layout is judged from so many rows
-TOP = 20  # and a header looked for in so many
+SAMPLE = 200  # the delimiter and the kinds of the columns are judged from so many rows
+TOP = 20  # and a header is looked for in so many
+LONGEST_LINE = 10**7
 SPACES, ALIGNED, ONE_COLUMN = " ", "  ", "\0"  # delimiters; no text holds a NUL
 _DELIMITERS = "\t;, "  # the later, the likelier to stand inside a cell
 
 NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d{1,3})?) *(%?)")
 FORMULA_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"
-_COMMENT = re.compile(rf"(?!{FORMULA_ERROR})[#%]|```|\"?sep=.\"?[,;\s]*$")
-_COMMENT_AT_END = re.compile(r'^((?:[^"]|"[^"]*")*?)\s#\s.*')
+MISSING = re.compile(
+    rf"(?i)|[-–?.]+|n/?a|<na>|nan|null|none|missing|unknown|refused|-?inf(inity)?|{FORMULA_ERROR}"
+)
+NO = re.compile(r"(?i)[-+]?0*[.,]?0+(e[-+]?\d+)?|f(alse|alsch|aux|also)?|no?|nein")
+YES = re.compile(r"(?i)1([.,]0*)?(e\+0+)?|t(rue)?|wahr|vrai|y(es)?|ja|[x✓]")
+SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|mean|average|median):?")
+_COMMENT = re.compile(rf"\s*(?:(?!{FORMULA_ERROR})[#%]|```|\"?sep=.\"?[,;\s]*$)")
+_COMMENT_AT_END = re.compile(r'^((?:[^"\s]++|"[^"]*"|\s(?!#\s))*+)\s#\s.*')
 _QUOTED = re.compile(r'"[^"]*"|\{.*\}')  # networkx writes an edge's attributes in braces
 _DECIMAL_COMMA = re.compile(r"(?<= )\d+,\d+%?(?!\S)")
 
 
-def is_comment(line: str) -> bool:
-    return bool(_COMMENT.match(line.lstrip()))
+def plain_name(name: str) -> str:
+    """A column's name without case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", name).casefold()
 
 
-def numbered_lines(file: TextFile) -> Iterator[tuple[int, str]]:
-    return enumerate(io.StringIO(file.text), 1)
+def counts_up(names: Sequence[str]) -> bool:
+    """Whether these read 0, 1, 2, ... or 1, 2, 3, ..."""
+    return len(names) > 0 and any(all(x == str(i) for i, x in enumerate(names, start)) for start in (0, 1))
 
 
-def split_rows(file: TextFile, delimiter: str, on_comment: Callable[[int, str], None]) -> Iterator[Row]:
-    """Every row that is not empty."""
-    lines = numbered_lines(file)
-    following = (line for _, line in lines)  # a quoted cell may run on over these
-    for number, line in lines:
-        if "#" in line or "%" in line or "`" in line or number == 1:
-            if is_comment(line):
-                on_comment(number, line.strip())
-                continue
-            line = _COMMENT_AT_END.sub(r"\1", line)
-        try:
-            cells = split_cells(line, delimiter, following)
-        except csv.Error:
-            raise file.error("a quotation mark is not closed at the end of its cell", number) from None
-        if delimiter == ONE_COLUMN and not line.strip(_DELIMITERS + "\n"):
+@dataclass
+class Grid:
+    """The rows that are not empty. Each distinct text is kept once, so whole columns compare quickly."""
+
+    file: TextFile
+    delimiter: str
+    words: Any  # an array of the texts, of which the first is blank
+    cells: Any  # a sparse array of positions among the words, or codes
+    lines: Ints  # the number of each row's line
+    comments: dict[int, str]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def take(self, rows: Any) -> "Grid":
+        return replace(self, cells=self.cells[rows], lines=self.lines[rows])
+
+    def row(self, index: int) -> list[str]:
+        """The texts of a row, without blanks at its end."""
+        span = slice(*self.cells.indptr[index : index + 2])
+        texts = dict(zip(self.cells.indices[span].tolist(), self.words[self.cells.data[span]], strict=True))
+        return [texts.get(column, "") for column in range(max(texts, default=-1) + 1)]
+
+    def column(self, index: int) -> Ints:
+        """The codes in a column, which may lie beyond the last."""
+        return self.cells[:, index : index + 1].sum(axis=1)
+
+    def matches(self, pattern: str | re.Pattern[str], codes: Ints) -> Any:
+        used, fits = np.flatnonzero(np.bincount(codes)), np.zeros(len(self.words), bool)
+        fits[used] = list(map(bool, map(re.compile(pattern).fullmatch, self.words[used])))
+        return fits[codes]
+
+    def text_of(self, index: int) -> str:
+        return self.file.text.split("\n", self.lines[index])[self.lines[index] - 1].strip(" ")
+
+    def warn_of_title(self, index: int) -> None:
+        cause = f"skipped {reprlib.repr(self.row(index))} as a title"
+        self.file.warn(f"{cause}. To confirm, pass skip=[{self.lines[index]}]", self.lines[index])
+
+
+def read_grid(file: TextFile, is_header: HeaderTest, min_columns: int, comments: bool) -> Grid:
+    """`min_columns` is 0 where rows may hold a single name."""
+    text, comments = file.text, _checks.flag("comments", comments)
+    size = 12 * len(text) + 80 * sum(map(text.count, "\n" + _DELIMITERS))
+    _memory.require({"the cells of its table. Read a part of it": size}, file.name)
+    delimiter = file.delimiter or _find_delimiter(file, is_header, min_columns, comments)
+    code, notes = defaultdict(count(1).__next__, {"": 0}), dict[int, str]()
+    blocks = []
+    for lines, rows in _blocks(file, delimiter, notes if comments else None):
+        found = np.fromiter(map(code.__getitem__, chain.from_iterable(rows)), np.int32)
+        blocks.append((np.array(lines, int), np.fromiter(map(len, rows), int), found))
+    numbers, widths, codes = map(np.concatenate, zip(*blocks, strict=True))
+    stripped: defaultdict[str, int] = defaultdict(count().__next__)
+    recode = np.array([stripped[word.strip()] for word in code], np.int32)
+    starts = np.r_[0, widths.cumsum()]
+    columns = np.arange(len(codes)) - starts[:-1].repeat(widths)
+    cells = sparse.csr_array((recode[codes], columns, starts), (len(widths), widths.max(initial=1)))
+    # A line of only "" is how a table of one column writes a missing value.
+    is_missing = (widths == 1) & (delimiter == ONE_COLUMN)
+    cells.eliminate_zeros()
+    grid = Grid(file, delimiter, np.array(list(stripped), object), cells, numbers, notes)
+    grid = grid.take((np.diff(cells.indptr) > 0) | is_missing)
+    if not grid.cells.nnz:
+        raise file.error("no rows of data. Lines that start with # or % are comments, unless comments=False")
+    return grid
+
+
+def _blocks(file: TextFile, delimiter: str, notes: dict[int, str] | None) -> Iterator[tuple[Any, list]]:
+    """The lines' numbers and the cells of some rows at a time. Comments, if allowed, go into `notes`."""
+    stream, counter = io.StringIO(file.text or "\n"), count(1)
+    while block := stream.readlines(4096):
+        numbers = list(islice(counter, len(block)))
+        if numbers[0] > 1 and file.skip.isdisjoint(numbers) and (rows := _split_at_once(block, delimiter)):
+            yield numbers, rows
             continue
-        if cells or line.strip() == '""':  # how a table of one column writes a missing value
-            yield number, cells
+        lines, found = zip(numbers, block, strict=True), {}
+        following = (line for line, _ in zip(stream, counter, strict=False))  # a quoted cell may run on
+        for number, line in lines:
+            if number in file.skip:
+                continue
+            if len(line) > LONGEST_LINE:
+                raise file.bad_line(f"too long: the limit for a line is {LONGEST_LINE:,} characters", number)
+            if notes is not None and _COMMENT.match(line):
+                notes[number] = line.strip()
+                continue
+            if notes is not None and "#" in line:
+                line = _COMMENT_AT_END.sub(r"\1", line)
+            try:
+                found[number] = split_cells(line, delimiter, chain((line for _, line in lines), following))
+            except csv.Error as problem:
+                raise file.bad_line(f"a quotation mark does not close its cell ({problem})", number) from None
+        yield list(found), list(found.values())
 
 
-def split_cells(line: str, delimiter: str, following: Iterator[str] | tuple[()] = ()) -> list[str]:
+def _split_at_once(block: list[str], delimiter: str) -> list[list[str]] | None:
+    """As `split_cells` on each line, but several times as fast. None if any line needs more care."""
+    text = "".join(block)
+    if len(text) > LONGEST_LINE or any(mark in text for mark in ("#", "%", "`", '" ')):
+        return None
+    if delimiter not in tuple("\t;,"):
+        return list(map(str.split, block)) if delimiter == SPACES and '"' not in text else None
+    try:
+        rows = list(csv.reader(block, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return None
+    return rows if len(rows) == len(block) else None
+
+
+def split_cells(line: str, delimiter: str, following: Iterable[str] = ()) -> list[str]:
+    """The cells of a line, which may have spaces around them."""
     if delimiter == ALIGNED:
         line, delimiter = re.sub(r"\s{2,}", "\t", line.strip()), "\t"
     if delimiter == SPACES and "%" in line:
         line = re.sub(r"(?<=\d) %(?!\S)", "%", line)
-    if '"' in line:
-        if delimiter == SPACES:
-            line = line.replace("\t", " ").lstrip()
-        # The strict reader, which notices a stray quote, allows no space after a closing one.
-        if '" ' in line:
-            line = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', line)
-        lines = chain([line], following)
-        cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
-    elif delimiter == SPACES:
-        return line.split()
-    else:
-        cells = line.split(delimiter)
-    cells = list(map(str.strip, cells))
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    if '"' not in line:
+        if delimiter == ONE_COLUMN and not line.strip(_DELIMITERS + "\n"):
+            return []
+        return line.split(None if delimiter == SPACES else delimiter)
+    if delimiter == SPACES:
+        line = line.replace("\t", " ").lstrip()
+    if '" ' in line:  # The strict reader, which notices a stray quote, allows no space after a closing one.
+        line = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', line)
+    return next(csv.reader(chain([line], following), delimiter=delimiter, skipinitialspace=True, strict=True))
 
 
-def later_half(sample: list[_Item]) -> list[_Item]:
-    """The part of a sample that is clear of the title and the header."""
-    return sample[len(sample) // 2 :]
-
-
-def find_delimiter(file: TextFile, is_header: HeaderTest, min_columns: int) -> str:
-    if stated := re.match(r'"?sep=([^"\n])', file.text):
-        return stated[1]
+def _find_delimiter(file: TextFile, is_header: HeaderTest, min_columns: int, comments: bool) -> str:
+    if stated := re.match(r'"?sep=([^"\n])|(?=,0\n.+,)(,)', file.text):  # the second is pandas' header
+        return stated[1] or stated[2]
     filled = (
-        (number, _COMMENT_AT_END.sub(r"\1", line).strip(" \n"))
-        for number, line in numbered_lines(file)
-        if line.strip(",; \t\n") and not is_comment(line)
+        (number, _COMMENT_AT_END.sub(r"\1", line[:2000]).strip(" \n"))
+        for number, line in enumerate(io.StringIO(file.text[:LONGEST_LINE]), 1)
+        if line.strip(",; \t\n") and not (comments and _COMMENT.match(line)) and number not in file.skip
     )
     sample = dict(islice(filled, SAMPLE))
     lines = list(sample.values())
     if not lines or (min_columns == 1 and _is_one_column(file, sample)):
         return ONE_COLUMN
-    body = [_QUOTED.sub("_", line) for line in later_half(lines)]
+    body = [_QUOTED.sub("_", line) for line in lines]
+    if min_columns != 1 and all(re.match(r"[^,;\t:]+:(\s|$)", line) for line in body):  # Ana: Ben, Cleo
+        return ":"
+    marked = [line for line in body if re.search("[\t;,]", line)]
+    body = marked if min_columns == 0 and len(marked) > 1 else body[len(body) // 2 :]
     counts = {mark: sum(mark in line for line in body) for mark in _DELIMITERS}
     candidates = [mark for mark in _DELIMITERS if 2 * counts[mark] >= len(body)]
     candidates.sort(key=lambda mark: (mark == SPACES, -counts[mark]))
@@ -103,17 +199,17 @@ def find_delimiter(file: TextFile, is_header: HeaderTest, min_columns: int) -> s
     if all(",\t" in line for line in body):
         candidates.remove("\t")
     for mark in _DELIMITERS:  # a header with familiar names settles it
-        headers = (split_cells(line.replace('"', ""), mark) for line in lines[:TOP])
+        headers = (split_cells(line.replace('"', "").rstrip(mark), mark) for line in lines[:TOP])
         widest = max(line.count(mark) + 1 for line in body)
         if any(1 < len(cells) <= widest and is_header(cells) for cells in headers):
             candidates = [mark]
             break
     if candidates[:2] == [",", " "] and not any("," in _DECIMAL_COMMA.sub("", line) for line in body):
         if not all(re.search(r"\S +\S+ +\d+,\d| (0,\d+|1,0+)$|^[^,]*$", line) for line in body):
-            raise _comma_in_doubt(file, sample)
+            raise _comma_in_doubt(file, sample, SPACES)
         candidates = [SPACES]
     if not candidates:  # few rows, of which some are broken
-        candidates = [mark for mark in _DELIMITERS if mark in lines[0] and min_columns > 1] or [ONE_COLUMN]
+        candidates = [mark for mark in _DELIMITERS if mark in lines[0] and min_columns != 1] or [ONE_COLUMN]
     return ALIGNED if candidates[0] == SPACES and _is_aligned(body) else candidates[0]
 
 
@@ -121,26 +217,23 @@ def _is_one_column(file: TextFile, sample: dict[int, str]) -> bool:
     """Whether the lines are single numbers, so that any comma in them is a decimal one."""
     lines = list(sample.values())
     values = [line for line in lines if NUMBER.fullmatch(line)]
-    if 2 * sum(bool(NUMBER.fullmatch(line)) for line in later_half(lines)) < len(later_half(lines)):
+    later = lines[len(lines) // 2 :]
+    if 2 * sum(bool(NUMBER.fullmatch(line)) for line in later) < len(later):
         return False
-    above = lines[: lines.index(values[0])]
     if any(value.endswith(",") for value in values):
         return False
-    if above:
+    if above := lines[: lines.index(values[0])]:
         return not re.search(r",\S", _QUOTED.sub("_", above[-1]))
     could_be_ids = {value.split(",")[0] for value in values if "," in value}
     if len(could_be_ids) == len(values) and could_be_ids - {"0", "1"}:
-        raise _comma_in_doubt(file, sample)
+        raise _comma_in_doubt(file, sample, ";")
     return True
 
 
-def _comma_in_doubt(file: TextFile, sample: dict[int, str]) -> ValueError:
+def _comma_in_doubt(file: TextFile, sample: dict[int, str], other: str) -> ValueError:
     number, line = next((number, line) for number, line in sample.items() if re.search(r",\d", line))
-    return file.error(
-        f"the comma in {line[:60]!r} could be a decimal comma or separate two columns. "
-        "Add a header that names the columns, such as 'name,threshold' or 'source,target'",
-        number,
-    )
+    remedy = f"Pass delimiter={other!r} if it is a decimal comma, or delimiter=',' if it separates columns"
+    return file.error(f"the comma in {line[:60]!r} could mean two things. {remedy}", number)
 
 
 def _is_aligned(body: list[str]) -> bool:

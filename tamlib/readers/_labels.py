@@ -1,8 +1,9 @@
 """From the names in a file to agents' labels."""
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Sequence
 from decimal import Decimal
+from typing import Any
 
 from tamlib.readers._cells import FORMULA_ERROR
 from tamlib.readers._text import TextFile
@@ -12,34 +13,35 @@ _NUMERAL = re.compile(r"(0|-?[1-9][0-9]{0,99})(\.0+|(\.[0-9]+)?e\+[0-9]{2})?")
 _BROKEN = {
     r"[-–?]?$": "a name is missing",
     rf"{FORMULA_ERROR}$": "{!r} is a spreadsheet's error value, not a name",
-    r"[-<=>]{2,}$": "{!r} is not a name. Leave only the two names on the line",
     r".*[\x00-\x1f]": "the name {!r} holds a tab, a line break or another control character",
-    r"['‘“„][^'‘’“” ]*$": 'the name {!r} opens a quotation. Quote names with straight double quotes (")',
+    r"['‘“„][^'‘’“” ]*$": 'the name {!r} opens a quotation, but names take straight double quotes (")',
 }
 _ANY_BROKEN = re.compile("|".join(_BROKEN))
-
-
-def check_name(file: TextFile, name: str, line: int) -> None:
-    if _ANY_BROKEN.match(name):
-        cause = next(cause for pattern, cause in _BROKEN.items() if re.match(pattern, name))
-        raise file.error(cause.format(name[:60]), line)
 
 
 def _whole(name: str) -> int | None:
     if not _NUMERAL.fullmatch(name):
         return None
-    value = Decimal(name)
+    value = int(name) if name.isdigit() else Decimal(name)
     return int(value) if value == int(value) else None
 
 
-def to_labels(file: TextFile, lines: Mapping[str, int | None]) -> dict[str, Hashable]:
-    """The label of each name: ints if all are whole numbers. `lines` tells where each first stands."""
-    numbers: dict[str, Hashable] = {name: _whole(name) for name in lines}
-    words = [name for name, number in numbers.items() if number is None]
-    if not words:
+def to_labels(file: TextFile, names: Sequence[str], lines: Any = None, if_na: str = "") -> list[Hashable]:
+    """Ints if all names are whole numbers. A table gives each name's line, and what to do about NA."""
+    numbers: list[Hashable] = list(map(_whole, names))
+    if None not in numbers:
         return numbers
-    strays = [name for name in words if not name.isdigit()]
-    if strays and len(words) <= 2 < len(lines) - len(words):
-        cause = f"{strays[0][:60]!r} is not a whole number, unlike the other names, so all labels stay text"
-        file.warn(cause, lines[strays[0]])
-    return {name: name for name in lines}
+    lines = [None] * len(names) if lines is None else map(int, lines)
+    words = {name: line for name, line, number in zip(names, lines, numbers, strict=True) if number is None}
+    for name in filter(_ANY_BROKEN.match, words):
+        if line := words[name]:
+            cause = next(cause for pattern, cause in _BROKEN.items() if re.match(pattern, name))
+            raise file.bad_line(cause.format(name[:60]), line)
+    hint = f". If it means no answer, {if_na}" if if_na and words.keys() & {"NA", "N/A"} else ""
+    stray = next((name for name in words if not name.isdigit()), None)
+    if stray and len(words) <= 2 < len(names) - len(words):
+        cause = f"{stray[:60]!r} is not a whole number, unlike the other names, so all labels stay text"
+        file.warn(cause + hint, words[stray])
+    elif hint:
+        file.warn(f"NA is read as a name{hint}")
+    return list(names)

@@ -1,196 +1,173 @@
-"""Which rows are the title, the header and the data."""
+"""A grid as a header and rows of data."""
 
 import re
 import reprlib
-from collections import Counter
-from collections.abc import Iterator
-from itertools import islice, takewhile
+from collections.abc import Sequence
+
+import numpy as np
 
 from tamlib import _checks
-from tamlib.readers import _cells
-from tamlib.readers._cells import ALIGNED, FORMULA_ERROR, NUMBER, SAMPLE, SPACES, TOP, HeaderTest, Row
-from tamlib.readers._text import TextFile
-
-MISSING = re.compile(
-    rf"|[-–?.]+|n/?a|nan|null|none|missing|unknown|refused|-?inf(inity)?|{FORMULA_ERROR}", re.I
+from tamlib.readers._cells import (
+    MISSING,
+    NUMBER,
+    SUMMARY,
+    TOP,
+    Grid,
+    HeaderTest,
+    counts_up,
+    plain_name,
+    split_cells,
 )
-_MEANT_AS_NUMBER = re.compile(r"(?!\d{4} )[-+<>~≈ ]*\d.*|\D*(\d[.,]\d+|\d ?%)\D*")
-_GENERIC = re.compile(
-    r"(node|vertex|id|name|label|user|person|actor|agent|member|student|author|respondent|character"
-    r"|friend|contact|neighbou?r|follow(er|ee|ed))+(\d+|[abij])?"
-)
-_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median):?", re.I)
+from tamlib.readers._header import Top, shape_of
+
+Column = str | int
 
 
-def plain_name(name: str) -> str:
-    """A column's name without case, spaces and punctuation."""
-    return re.sub(r"[\W_]", "", name).casefold()
-
-
-def cell_at(cells: list[str], column: int) -> str:
-    return cells[column] if column < len(cells) else ""
-
-
-def _shape(cells: list[str]) -> tuple[str, ...]:
-    return tuple("number" if NUMBER.fullmatch(cell) else "text" if cell else "" for cell in cells)
+def has_names(cells: list[str], columns: list[Column | None]) -> bool:
+    """Whether the user asked for columns by name, and this row has all those names."""
+    asked = {plain_name(name) for name in columns if isinstance(name, str)}
+    return bool(asked) and asked <= set(map(plain_name, cells))
 
 
 class Table:
-    """A delimited file. Iterating gives its rows of data.
+    """The `header`, which may be empty, and the `data`, which begins in column `first`.
 
     `is_header` recognises the column names that the caller knows; `header` is the user's own word on it.
     """
 
-    def __init__(self, file: TextFile, is_header: HeaderTest, min_columns: int, header: bool | None) -> None:
-        header = None if header is None else _checks.flag("header", header)
-        self.file = file
-        self._is_header = is_header
-        self.delimiter = _cells.find_delimiter(file, is_header, min_columns)
-        comments: dict[int, str] = {}
-        rows = list(islice(_cells.split_rows(file, self.delimiter, comments.__setitem__), SAMPLE))
-        if not rows:
-            raise file.error("no rows of data. Lines that start with # or % are comments")
-
-        # Of equally common shapes the one with most numbers is taken, as no title has it.
-        shapes = Counter(_shape(cells) for _, cells in _cells.later_half(rows))
-        self.shape = max(shapes, key=lambda shape: (shapes[shape], shape.count("number"), len(shape)))
-        self._first = next((column for column, kind in enumerate(self.shape) if kind), 0)
-        self._numeric = [column for column, kind in enumerate(self.shape) if kind == "number"]
-
-        start, has_header = self._find_data(rows, header)
-        self.sample = rows[start:]
-        if not self.sample:
-            raise file.error("a header, but no rows of data", rows[-1][0])
-        self.header_line, self.header = rows[start - 1] if has_header else (0, [])
-        self.top_row = rows[start - has_header]
-        self.comments = [text for line, text in comments.items() if line < self.sample[0][0]]
-        if self.comments and not has_header:
-            names = self._split_comment(self.comments[-1].lstrip("#% "))
-            self.header = names if len(names) == len(self.shape) and is_header(names) else []
-        self.first_column = next((column for column, name in enumerate(self.header) if name), self._first)
-        for line, cells in rows[: start - has_header]:
-            lacks_one_name = 1 < len(cells) == len(self.shape) - 1  # as R's header does, over row numbers
-            is_plain_title = has_header or (self._first in self._numeric and not lacks_one_name)
-            if _shape(cells) == self.shape or not is_plain_title:
-                file.warn(f"skipped {reprlib.repr(cells)} as a title. Start it with '# ' to confirm", line)
-
-    def __iter__(self) -> Iterator[Row]:
-        start, header = self.sample[0][0], self.header
-        line, cells = self.sample[0]
-        for row in _cells.split_rows(self.file, self.delimiter, self._check_comment):
-            if row[0] < start or (header and row[1] == header):  # files joined end to end repeat the header
-                continue
-            line, cells = row
-            if self.header_line and len(cells) > len(header):
-                raise self.too_wide(row, len(header))
-            yield row
-        name = cell_at(cells, self.first_column)
-        if _SUMMARY.fullmatch(name) and self.file.text.count(name) == 1:
-            raise self.file.error("this looks like a summary, not data. Start the line with '# '", line)
-
-    def too_wide(self, row: Row, expected: int) -> ValueError:
-        line, cells = row
-        mark = "a space" if self.delimiter in (SPACES, ALIGNED) else repr(self.delimiter)
-        return self.file.error(
-            f"{len(cells)} cells where {expected} are expected: {reprlib.repr(cells)}. "
-            f"Put double quotes around a cell that holds {mark}, and name every column in the header",
-            line,
+    def __init__(self, grid: Grid, is_header: HeaderTest, header: bool | None, ragged: bool = False) -> None:
+        for index in range(2, min(TOP, len(grid))):
+            if "".join(grid.row(index)).startswith('{"ImportId"'):  # the third of a survey tool's header rows
+                grid, header = grid.take(np.r_[index - 2, index + 1 : len(grid)]), True
+                break
+        top = Top(grid, ragged)
+        start, self.has_header = top.find_data(is_header, header)
+        at = start - self.has_header
+        self.file, self.shape, self.top_row, self.top_line = (
+            grid.file,
+            top.shape,
+            top.rows[at],
+            int(grid.lines[at]),
         )
-
-    def _find_data(self, rows: list[Row], header: bool | None) -> tuple[int, bool]:
-        """How many rows stand above the data, and whether the last of them is a header."""
-        top = takewhile(lambda row: set(_shape(row[1])) - {""} != {"number"}, rows[:TOP])
-        widest = max(len(cells) for _, cells in _cells.later_half(rows))
-        for index, row in enumerate(top):
-            is_sentence = self.delimiter == SPACES and len(row[1]) > widest
-            is_title = is_sentence or sum(map(bool, row[1])) < min(2, len(self.shape) - self._first)
-            if header is not False and not is_title and self._is_header(row[1]):
-                if header is None and self._recurs(row):
-                    raise self._in_doubt(row)
-                return index + 1, True
-
-        start = len(list(takewhile(self._is_wording, rows[:-1])))
-        while start and not rows[start - 1][1]:  # a missing value
-            start -= 1
-        wide = [index for index in range(start) if self._spans_table(rows[index][1])]
-        if wide and (wide[-1] == start - 1 or self.delimiter != SPACES):
-            last = wide[-1]
-            if header is None and last - 1 in wide and rows[last - 1][0] == rows[last][0] - 1:
-                above = rows[last - 1][1]  # could be the header, over a row with words for numbers
-                if len(above) == len(rows[last][1]) and " " not in above[0] and self.delimiter != SPACES:
-                    raise self._in_doubt(rows[last])
-            return (last, False) if header is False else (last + 1, True)
-        if header:
-            below = (index for index in range(start, len(rows)) if self._spans_table(rows[index][1]))
-            return next(below, start) + 1, True
-        if header is None and self._could_be_header(rows[start]):
-            generic = [self._is_generic(cells) for _, cells in rows[start:]]
-            if generic[0] and not any(generic[1:]):
-                return start + 1, True
-            raise self._in_doubt(rows[start])
-        set_apart = start and rows[start][0] > rows[start - 1][0] + 1
-        return (start if set_apart or self._first in self._numeric else 0), False
-
-    def _spans_table(self, cells: list[str]) -> bool:
-        if self.delimiter == SPACES:
-            return len(cells) == len(self.shape)
-        enough = sum(map(bool, cells)) >= min(2, len(self.shape) - self._first)
-        return enough and len(cells) > max(self._numeric, default=0)
-
-    def _is_wording(self, row: Row) -> bool:
-        """Whether a row differs from the data in the way that a title or a header does."""
-        cells = row[1]
-        if not cells:
-            return True
-        is_prose = len(cells) > 2 and len(cells) != len(self.shape)
-        over_numbers = self.delimiter == SPACES and set(self.shape) == {"number"}
-        if is_prose and over_numbers and _shape(cells).count("text") > 1:  # which may well hold a year
-            return True
-        if NUMBER.fullmatch(next(filter(None, cells))):
-            return False
-        if not self._spans_table(cells):
-            return not ("number" in _shape(cells) or self._recurs(row))
-        values = [cells[column] for column in self._numeric if cells[column]]
-        is_data = any(MISSING.fullmatch(value) or _MEANT_AS_NUMBER.fullmatch(value) for value in values)
-        return bool(values) and not is_data and not self._recurs(row)
-
-    def _could_be_header(self, row: Row) -> bool:
-        shape = _shape(row[1])
-        words_over_numbers = self._first in self._numeric and cell_at(list(shape), self._first) == "text"
-        unlike_data = words_over_numbers if "number" in shape else not self._numeric
-        return unlike_data and len(shape) > 1 and self._spans_table(row[1]) and not self._recurs(row)
-
-    def _is_generic(self, cells: list[str]) -> bool:
-        return all(_GENERIC.fullmatch(plain_name(cell)) for cell in cells[self._first : self._first + 2])
-
-    def _recurs(self, row: Row) -> bool:
-        """Whether a name in this row is used further down as well, as a column's name would not be."""
-        line, cells = row
-        ends = slice(self._first, self._first + 2)
-        names = {name for name in cells[ends] if name and self.file.text.count(name.split('"')[0]) > 1}
-        if not names:  # spares a second pass over a large file
-            return False
-        rows = _cells.split_rows(self.file, self.delimiter, lambda *_: None)
-        return any(at > line and other != cells and names.intersection(other[ends]) for at, other in rows)
-
-    def _in_doubt(self, row: Row) -> ValueError:
-        return self.file.error(
-            f"cannot tell whether {reprlib.repr(row[1])} is a header or data. "
-            "Pass header=True or header=False",
-            row[0],
-        )
-
-    def _split_comment(self, text: str) -> list[str]:
-        return _cells.split_cells(text.replace('"', ""), self.delimiter)
-
-    def _check_comment(self, line: int, text: str) -> None:
-        """Refuse to skip what may be a row whose first name is a hashtag."""
-        if line < self.header_line or not re.match(r"[#%]\w", text):
-            return
-        cells = self._split_comment(text)
-        if _shape(cells) == self.shape and not self._is_header(cells):
+        if start == len(grid):
             raise self.file.error(
-                f"cannot tell whether {text[:60]!r} is a comment or data. "
-                f"Put a space after {text[0]} in a comment, and double quotes around a name",
-                line,
+                "a header, but no rows of data. If it is data, pass header=False", self.top_line
             )
+        for index, cells in enumerate(top.rows[:at]):
+            lacks_one_name = 1 < len(cells) == len(top.shape) - 1  # as R's header does, over row numbers
+            is_plain_title = self.has_header or (top.first in top.numeric and not lacks_one_name)
+            if shape_of(cells) == top.shape or not is_plain_title:
+                grid.warn_of_title(index)
+        self.header = self.top_row if self.has_header else []
+        self._read_comments(grid, is_header)
+
+        self.first = next((column for column, name in enumerate(self.header) if name), top.first)
+        is_data, firsts = np.arange(len(grid)) >= start, grid.column(self.first)
+        for index in np.flatnonzero(firsts == firsts[at]).tolist() if self.has_header else ():
+            is_data[index] &= grid.row(index) != self.header  # files joined end to end repeat the header
+        self.data = data = grid.take(is_data)
+        self.widths = np.where(
+            np.diff(data.cells.indptr), np.r_[0, data.cells.indices + 1][data.cells.indptr[1:]], 0
+        )
+        self.width, self._names = int(self.widths.max(initial=0)), dict[int, set[str]]()
+        if not self.width:
+            raise self.file.error("a header, but no rows of data", self.top_line)
+        if self.has_header and self._has_row_names(grid.text_of(at)):
+            self.header = ["", *self.header] if self.width > len(self.header) else self.header
+            self.first += 1
+        last = data.column(self.first)[-1]
+        if SUMMARY.fullmatch(data.words[last]) and (data.cells.data == last).sum() == 1:
+            raise self.file.bad_line("this looks like a summary, not data", int(data.lines[-1]))
+
+    def names_in(self, column: int) -> set[str]:
+        """The distinct texts in a column, without missing values, beside which pandas writes 7 as 7.0."""
+        if column not in self._names:
+            codes = np.flatnonzero(np.bincount(self.data.column(column)))
+            names = self.data.words[codes[~self.data.matches(MISSING, codes)]]
+            self._names[column] = {name.removesuffix(".0") for name in names}
+        return self._names[column]
+
+    def counts_up(self, column: int) -> bool:
+        return counts_up(self.data.words[self.data.column(column)])
+
+    def position(self, argument: str, column: Column) -> int:
+        if isinstance(column, str):
+            found = [i for i, name in enumerate(self.header) if name == column]
+            found = found or [
+                i for i, name in enumerate(self.header) if plain_name(name) == plain_name(column)
+            ]
+            allowed = (
+                f"the name of just one of {self.header[:50]}"
+                if self.header
+                else "a position, as there is no header"
+            )
+        else:
+            width = max(len(self.header), self.width)
+            found = [i for i in [_checks.whole(argument, column)] if i < width]
+            allowed = f"a position from 0 to {width - 1}"
+        if len(found) != 1:
+            raise self.file.error(_checks.complaint(argument, allowed, column), self.top_line)
+        return found[0]
+
+    def positions(self, columns: Sequence[Column]) -> list[int]:
+        found = [self.position("columns", column) for column in columns]
+        if len(set(found)) < len(found):
+            raise ValueError(_checks.complaint("columns", "all different", columns))
+        return found
+
+    def name(self, column: int) -> Column:
+        """How a user would ask for this column."""
+        name = self.header[column] if column < len(self.header) else ""
+        return name if name and self.header.count(name) == 1 and not NUMBER.fullmatch(name) else int(column)
+
+    def refuse(self, wrong: np.ndarray, cause: str) -> None:
+        """Raise an error for the first of these rows. In `cause`, {cells} are its {n} cells."""
+        if wrong.any():
+            cells, line = self.data.row(int(wrong.argmax())), int(self.data.lines[wrong.argmax()])
+            raise self.file.bad_line(cause.format(cells=reprlib.repr(cells), n=len(cells)), line)
+
+    def refuse_wide_rows(self, argument: str, chosen: Sequence[Column | None]) -> None:
+        """Names do not tell what is where in a row with more cells than the header."""
+        if not self.has_header:
+            return
+        cause = f"{{n}} cells where {len(self.header)} are expected: {{cells}}"
+        cause += ". Put double quotes around a cell that holds the delimiter"
+        if np.ptp(self.widths):
+            self.refuse(self.widths > len(self.header), cause)
+        elif self.width > len(self.header) and any(isinstance(column, str | None) for column in chosen):
+            cause = cause.format(cells=reprlib.repr(self.data.row(0)), n=self.width)
+            raise self.file.error(f"{cause}, or pass {argument}= by position, from 0", self.data.lines[0])
+
+    def _read_comments(self, grid: Grid, is_header: HeaderTest) -> None:
+        """The last comment above the data may be its header, and one with a hashtag may be data."""
+
+        def cells_of(text: str) -> list[str]:
+            return [cell.strip() for cell in split_cells(text.replace('"', ""), grid.delimiter)]
+
+        self.comments = [
+            text for line, text in grid.comments.items() if line <= self.top_line + self.has_header
+        ]
+        if self.comments and not self.has_header:
+            names = cells_of(self.comments[-1].lstrip("#% "))
+            self.header = names if len(names) == len(self.shape) and is_header(names) else []
+        for line, text in grid.comments.items():
+            could_be_data = re.match(r"[#%]\w", text) and (line > self.top_line or not self.has_header)
+            if could_be_data and shape_of(cells_of(text)) == self.shape and not is_header(cells_of(text)):
+                cause = (
+                    f"cannot tell whether {text[:60]!r} is a comment or data. If data, pass comments=False"
+                )
+                raise self.file.bad_line(cause, line)
+
+    def _has_row_names(self, header_text: str) -> bool:
+        """Whether the first column only tells the rows apart, as R and pandas write it."""
+        if self.width != len(self.header) + 1 or header_text.removesuffix('""').endswith(self.data.delimiter):
+            is_unnamed = re.fullmatch(r"Unnamed: 0|X|\.\.\.1|index", self.header[self.first])
+            return bool(is_unnamed) and len(self.header) > 2 and self.counts_up(self.first)
+        if header_text.startswith('"') and not np.ptp(self.widths):
+            return len(np.unique(self.data.column(0))) == len(self.data)
+        # The extra cell could also be at the end: the 35 of 0,35, or a weight behind a chain of numbers.
+        is_decimal = self.data.delimiter == "," and self.names_in(len(self.header) - 1) <= {"0", "1"}
+        is_chain = (
+            self.width > 2 and self.names_in(1) & self.names_in(0) and not self.names_in(1) & self.names_in(2)
+        )
+        return self.counts_up(0) and not is_decimal and not is_chain

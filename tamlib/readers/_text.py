@@ -1,13 +1,14 @@
-"""From the bytes of a file to plain text."""
+"""From the bytes of a file, packed or not, to plain text."""
 
 import codecs
 import gzip
-import inspect
+import io
 import os
 import re
 import unicodedata
-import warnings
+import zipfile
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from tamlib import _checks
 
 FilePath = str | os.PathLike[str]
 
+MOST_BYTES = 10**9
 _ENCODING_MARKS = {  # UTF-32 first, as its mark begins with that of UTF-16
     rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32",
     rb"\xff\xfe|\xfe\xff": "utf-16",
@@ -28,46 +30,98 @@ _XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", re.I)
 _NOT_WESTERN = re.compile(
     rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]|[\x80-\x9f\xa1-\xbf]{2}|[A-Za-z][\xb3\xb9\xbf]"
 )
-_ARCHIVE = re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0|BZh\d1AY|\xfd7zXZ|.{257}ustar[\0 ]", re.S)
+_ARCHIVE = re.compile(rb"\xd0\xcf\x11\xe0|BZh\d1AY|\xfd7zXZ|.{257}ustar[\0 ]", re.S)
+_NO_TEXT = "this is an archive, or a workbook but no sound xlsx. Save the sheet as CSV, or unpack the archive"
 _PLAIN = {"\r\n": "\n", "\r": "\n", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
 
 
-@dataclass(frozen=True)
+@dataclass
 class TextFile:
     """A file's name, and its text with composed accents, ordinary spaces and LF at the ends of lines."""
 
     name: str
-    text: str
+    skip: set[int]  # the numbers of the lines to leave out
+    delimiter: str | None
+    text: str = ""
 
     def error(self, cause: str, line: int | None = None) -> ValueError:
         return ValueError(f"{self.name}, line {line}: {cause}" if line else f"{self.name}: {cause}")
 
+    def bad_line(self, cause: str, line: int) -> ValueError:
+        return self.error(f"{cause}. To leave the line out, pass skip={sorted({*self.skip, line})}", line)
+
     def warn(self, cause: str, line: int | None = None) -> None:
-        frame, level = inspect.currentframe(), 1
-        while frame and frame.f_globals.get("__package__") == __package__:  # point at the user's own call
-            frame, level = frame.f_back, level + 1
-        warnings.warn(str(self.error(cause, line)), stacklevel=level)
+        _checks.warn(str(self.error(cause, line)), UserWarning)
 
 
-def read_text(path: FilePath, encoding: str | None) -> TextFile:
+def read_text(
+    path: FilePath, encoding: str | None, sheet: str | int | None, delimiter: str | None, skip: Iterable[int]
+) -> TextFile:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(_checks.complaint("path", "the name of a file", path))
-    file = TextFile(os.fspath(path), "")
-    data = Path(path).expanduser().read_bytes()
+    if delimiter is not None and not (isinstance(delimiter, str) and re.fullmatch(r'[^"\r\n]', delimiter)):
+        raise ValueError(_checks.complaint("delimiter", "one character, such as ';'", delimiter))
+    if not isinstance(skip, Iterable):
+        raise TypeError(_checks.complaint("skip", "a list of the numbers of lines", skip))
+    file = TextFile(os.fspath(path), {_checks.whole("skip", line, 1) for line in skip}, delimiter)
+    with Path(path).expanduser().open("rb") as stream:
+        data = _at_most(file, iter(lambda: stream.read(2**20), b""), MOST_BYTES)
+    most = min(MOST_BYTES, max(MOST_BYTES // 10, 100 * len(data)))  # real files seldom grow tenfold
     if data.startswith(b"\x1f\x8b"):
+        packed = gzip.GzipFile(fileobj=io.BytesIO(data))
         try:
-            data = gzip.decompress(data)
+            data = _at_most(file, iter(lambda: packed.read(2**20), b""), most)
         except (OSError, EOFError, zlib.error) as problem:
             raise file.error(f"the gzip file is damaged or incomplete ({problem})") from None
-    if _ARCHIVE.match(data):
-        raise file.error("this is a workbook or an archive. Save the sheet as CSV, or unpack the archive")
+    if data.startswith(b"PK\x03\x04"):
+        data, encoding, file.delimiter = _sheet_as_text(file, data, sheet, most), "utf-8", "\t"
+    elif _ARCHIVE.match(data):
+        raise file.error(_NO_TEXT)
+    elif sheet is not None:
+        raise file.error(_checks.complaint("sheet", "left out, as this is no workbook", sheet))
     text = _decode(file, data, encoding)
     for odd, plain in _PLAIN.items():
         text = text.replace(odd, plain)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise file.error("a NUL character, so this is not plain text. Save it as UTF-8", line)
-    return TextFile(file.name, unicodedata.normalize("NFC", text))
+        raise file.error("a NUL character, so this is not plain text, or needs encoding=", line)
+    file.text = unicodedata.normalize("NFC", text)
+    return file
+
+
+def _at_most(file: TextFile, pieces: Iterable[bytes], most: int) -> bytes:
+    whole = io.BytesIO()
+    for piece in pieces:
+        if whole.tell() + whole.write(piece) > most:
+            raise file.error(f"too large: the limit for this file is {most:,} bytes after unpacking")
+    return whole.getvalue()
+
+
+def _sheet_as_text(file: TextFile, data: bytes, sheet: str | int | None, most: int) -> bytes:
+    """A line for each row of a workbook's sheet, with tabs between quoted cells."""
+    import openpyxl
+
+    def as_line(row: tuple[object, ...]) -> bytes:
+        cells = ("" if cell in (None, "") else '"' + str(cell).replace('"', '""') + '"' for cell in row)
+        return "\t".join(cells).replace("\n", " ").encode() + b"\t\n"
+
+    try:
+        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > most:
+            raise file.error(f"too large: the limit for this file is {most:,} bytes after unpacking")
+        pages = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+        for page in pages:
+            page.reset_dimensions()  # which some programs state wrongly
+        if sheet is None:
+            found = [page for page in pages if any(map(any, page.values))] or pages[:1]
+        else:
+            found = [page for position, page in enumerate(pages) if sheet in (position, page.title)]
+        if len(found) != 1:
+            raise file.error(f"the sheets are {[page.title for page in pages]}. Pass sheet= with one of them")
+        return _at_most(file, map(as_line, found[0].values), most)
+    except Exception as problem:  # openpyxl passes on whatever a damaged part raises
+        if str(problem).startswith(file.name):
+            raise
+        raise file.error(f"{_NO_TEXT} ({problem})") from problem
 
 
 def _decode(file: TextFile, data: bytes, encoding: str | None) -> str:

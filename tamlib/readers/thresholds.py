@@ -1,52 +1,41 @@
 """A column of thresholds."""
 
-import reprlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from decimal import Decimal
-from typing import overload
+from typing import Any, Literal, overload
 
 import numpy as np
 
 from tamlib import _checks
 from tamlib._checks import Floats
-from tamlib.readers._cells import NUMBER
-from tamlib.readers._labels import check_name, to_labels
-from tamlib.readers._table import MISSING, Table, cell_at, plain_name
-from tamlib.readers._text import FilePath, TextFile, read_text
-
-Column = str | int
+from tamlib.readers._cells import MISSING, NUMBER, plain_name, read_grid
+from tamlib.readers._labels import to_labels
+from tamlib.readers._table import Column, Table, has_names
+from tamlib.readers._text import FilePath, read_text
 
 
 @overload
-def read_thresholds(
-    path: FilePath,
-    *,
-    column: Column | None = None,
-    labels: None = None,
-    header: bool | None = None,
-    encoding: str | None = None,
-) -> Floats: ...
+def read_thresholds(path: FilePath, *, labels: Column, **options: Any) -> dict[Hashable, float]: ...
 @overload
-def read_thresholds(
-    path: FilePath,
-    *,
-    column: Column | None = None,
-    labels: Column,
-    header: bool | None = None,
-    encoding: str | None = None,
-) -> dict[Hashable, float]: ...
-def read_thresholds(
+def read_thresholds(path: FilePath, *, labels: None = None, **options: Any) -> Floats: ...
+def read_thresholds(  # type: ignore[misc]
     path: FilePath,
     *,
     column: Column | None = None,
     labels: Column | None = None,
+    out_of: float | None = None,
+    missing: Literal["refuse", "drop"] = "refuse",
     header: bool | None = None,
+    sheet: str | int | None = None,
+    skip: Iterable[int] = (),
+    delimiter: str | None = None,
+    comments: bool = True,
     encoding: str | None = None,
 ) -> Floats | dict[Hashable, float]:
-    """Read thresholds from a text or CSV file, gzipped or not.
+    """Read thresholds from a table (text or xlsx), such as a survey tool's export, gzipped or not.
 
     A threshold is written as ``0.35``, ``0,35`` or ``35%``. The content tells the delimiter and the
-    encoding. Time and memory are O(rows).
+    encoding. Time and memory are O(cells).
 
     Parameters
     ----------
@@ -58,7 +47,11 @@ def read_thresholds(
     labels
         The name or position of a column that names the agents. Its names turn into labels as in
         `read_network`.
-    header, encoding
+    out_of
+        The top of the answers' scale, such as 10 or 100. An answer with a percent sign stays a percentage.
+    missing
+        ``"drop"`` leaves out the rows without an answer, with a warning that counts them.
+    header, sheet, skip, delimiter, comments, encoding
         As in `read_network`.
 
     Returns
@@ -71,103 +64,96 @@ def read_thresholds(
     ------
     ValueError
         If a value is missing or out of range, a label is repeated, or the file is ambiguous. The message
-        names the line and the cause.
+        names the line, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "survey.csv")
+    ...     _ = path.write_text("name;friends needed\\nAna;2\\nBen;10\\n")
+    ...     tam.read_thresholds(path, labels="name", out_of=10)
+    {'Ana': 0.2, 'Ben': 1.0}
     """
-    column, labels = _checked("column", column), _checked("labels", labels)
-    asked = {plain_name(name) for name in (column, labels) if isinstance(name, str)}
+    header = None if header is None else _checks.flag("header", header)
+    scale = Decimal(1 if out_of is None else repr(_checks.positive("out_of", out_of)))
+    if missing not in ("refuse", "drop"):
+        raise ValueError(_checks.complaint("missing", "'refuse' or 'drop'", missing))
 
     def is_header(cells: list[str]) -> bool:
-        names = set(map(plain_name, cells))
-        return asked <= names if asked else "threshold" in names
+        is_asked = isinstance(column, str) or isinstance(labels, str)
+        return has_names(cells, [column, labels]) if is_asked else "threshold" in map(plain_name, cells)
 
-    file = read_text(path, encoding)
-    needs_two_columns = labels is not None or (isinstance(column, int) and column > 0)
-    table = Table(file, is_header, 2 if needs_two_columns else 1, header)
-    label_at = None if labels is None else _position(table, "labels", labels)
-    value_at = _guess_column(table, label_at) if column is None else _position(table, "column", column)
-    if value_at == label_at:
+    file = read_text(path, encoding, sheet, delimiter, skip)
+    needs_two_columns = labels is not None or (not isinstance(column, str) and column)
+    table = Table(read_grid(file, is_header, 2 if needs_two_columns else 1, comments), is_header, header)
+    data = table.data
+    table.refuse_wide_rows("column", [column])
+    label_at = None if labels is None else table.position("labels", labels)
+    at = _guess_column(table, label_at, scale) if column is None else table.position("column", column)
+    if at == label_at:
         raise ValueError(_checks.complaint("labels", "another column than the thresholds", labels))
+    if not table.header:  # a decimal comma, taken for a delimiter
+        is_split = (table.widths > len(table.shape)) & data.matches(r"\d.*", data.column(at + 1))
+        table.refuse(is_split, f"{{n}} cells where {len(table.shape)} are expected: {{cells}}")
 
-    values, names = [], []
-    for line, cells in table:
-        if not table.header and len(cells) > len(table.shape) and cell_at(cells, value_at + 1)[:1].isdigit():
-            raise table.too_wide((line, cells), len(table.shape))  # a decimal comma, taken for a delimiter
-        values.append(_threshold(file, cell_at(cells, value_at), line))
-        if label_at is not None:
-            names.append((cell_at(cells, label_at), line))
-    return (
-        np.array(values) if labels is None else dict(zip(_distinct_labels(file, names), values, strict=True))
-    )
+    is_missing = data.matches(MISSING, data.column(at))
+    if is_missing.any():
+        cause, line = f"{is_missing.sum()} of {len(data)} thresholds are missing", data.lines[is_missing][0]
+        if is_missing.all():
+            raise file.error(f"{cause}. Pass column= with the one that holds them", line)
+        if missing == "refuse":
+            raise file.error(f"{cause}. To leave out their rows, pass missing='drop'", line)
+        file.warn(f"{cause}, and their rows are dropped")
+        data = data.take(~is_missing)
+    cells, lines = data.words[data.column(at)].tolist(), data.lines.tolist()
+    values = [_share(table, cell, line, scale) for cell, line in zip(cells, lines, strict=True)]
+    is_unsettled = [
+        cell[-1] != "%" and value * float(scale) <= 1 for cell, value in zip(cells, values, strict=True)
+    ]
+    if scale > 2 and all(is_unsettled) and not data.matches("[01]", data.column(at)).all():
+        file.warn(f"no answer is above 1. If they are shares already, leave out out_of={out_of}")
+    if label_at is None:
+        return np.array(values)
 
-
-def _checked(argument: str, column: Column | None) -> Column | None:
-    return column if column is None or isinstance(column, str) else _checks.whole(argument, column)
-
-
-def _position(table: Table, argument: str, column: Column) -> int:
-    if isinstance(column, int):
-        width = max(len(table.header), *(len(cells) for _, cells in table.sample))
-        if column >= width:
-            raise table.file.error(_checks.complaint(argument, f"a position from 0 to {width - 1}", column))
-        return column
-    found = [i for i, name in enumerate(table.header) if name == column]
-    found = found or [i for i, name in enumerate(table.header) if plain_name(name) == plain_name(column)]
-    if len(found) != 1:
-        allowed = (
-            f"the name of just one of {table.header}"
-            if table.header
-            else "a position, as no header was found"
-        )
-        raise table.file.error(_checks.complaint(argument, allowed, column), table.header_line)
-    return found[0]
+    line_of: dict[Hashable, int] = {}
+    names = data.words[data.column(label_at)].tolist()
+    for name, label, line in zip(names, to_labels(file, names, lines), lines, strict=True):
+        if line_of.setdefault(label, line) != line:
+            raise file.bad_line(f"{name!r} already has a threshold, on line {line_of[label]}", line)
+    return dict(zip(line_of, values, strict=True))
 
 
-def _guess_column(table: Table, label_at: int | None) -> int:
-    rows = [cells for _, cells in table.sample]
-    columns = [i for i in range(table.first_column, max(map(len, [table.header, *rows]))) if i != label_at]
-    names = {i: plain_name(cell_at(table.header, i)) for i in columns}
-    found = [i for i in columns if names[i] == "threshold"] or [i for i in columns if "threshold" in names[i]]
+def _guess_column(table: Table, label_at: int | None, scale: Decimal) -> int:
+    data, first = table.data, table.first
+    columns = [i for i in range(first, max(len(table.header), table.width)) if i != label_at]
+    names = {i: plain_name(name) for i, name in enumerate(table.header) if i in columns}
+    found = [i for i in names if names[i] == "threshold"] or [i for i in names if "threshold" in names[i]]
     if not found:
-        found = [i for i in columns if any(NUMBER.fullmatch(cell_at(cells, i)) for cells in rows)]
-        first = {cell_at(cells, table.first_column) for cells in rows}
-        is_numbering = len(first) == len(rows) and all(name.isdigit() for name in first)
-        ids = [i for i in found if names[i] == "id" or (i == table.first_column and is_numbering)]
+        numeric = set(data.cells.indices[data.matches(NUMBER, data.cells.data)].tolist())
+        found = [i for i in columns if i in numeric]
+        codes = data.column(first)
+        is_id = len(np.unique(codes)) == len(data) and data.matches(r"\d+", codes).all()
+        is_id &= scale == 1 or table.counts_up(first)  # answers on a scale are whole numbers too
         if len(found) > 1 or table.header:
-            found = [i for i in found if i not in ids]
+            found = [i for i in found if names.get(i) != "id" and not (i == first and is_id)]
     if len(found) == 1 or len(columns) == 1:
         return (found or columns)[0]
-    line, cells = table.top_row
-    raise table.file.error(
-        f"{'several columns' if found else 'no column'} of {reprlib.repr(cells)} could hold the thresholds. "
-        "Pass column= with a name, or a position from 0",
-        line,
-    )
+    choice = list(map(table.name, (found or columns)[:50]))
+    cause = f"{'several columns' if found else 'no column'} of the table could hold the thresholds"
+    raise table.file.error(f"{cause}. Pass column= with one of {choice}", table.top_line)
 
 
-def _threshold(file: TextFile, cell: str, line: int) -> float:
+def _share(table: Table, cell: str, line: int, scale: Decimal) -> float:
     number = NUMBER.fullmatch(cell)
     if not number:
-        if MISSING.fullmatch(cell):
-            remedy = "Fill it in, or start the line with '# ' to skip it"
-            raise file.error(f"the threshold is missing ({cell!r}). {remedy}", line)
-        raise file.error(f"{cell[:60]!r} is not a number. Write a threshold as 0.35, 0,35 or 35%", line)
-    digits = number[1].replace(",", ".")
-    value = float(Decimal(digits).scaleb(-2) if number[2] else digits)  # so that 35% is exactly 0.35
-    if 1 < value <= 100 and not number[2]:
-        raise file.error(
-            f"{cell} is above 1 and has no percent sign. If it is a percentage, write {cell}%", line
-        )
+        raise table.file.bad_line(f"{cell[:60]!r} is not a number, such as 0.35, 0,35 or 35%", line)
+    value = float(Decimal(number[1].replace(",", ".")) / (100 if number[2] else scale))  # 35% is exactly 0.35
+    if value > 1 and scale == 1 and not number[2]:
+        remedy = "Pass out_of= with the top of the answers' scale, such as 10 or 100"
+        raise table.file.error(f"{cell[:60]} is above 1 and has no percent sign. {remedy}", line)
     if not 0 <= value <= 1:
-        raise file.error(f"{cell[:60]} is out of range: a threshold is from 0 to 1, or from 0% to 100%", line)
+        allowed = f"from 0 to {float(scale):g} (see out_of=), or from 0% to 100%"
+        raise table.file.bad_line(f"{cell[:60]} is out of range: an answer is {allowed}", line)
     return value
-
-
-def _distinct_labels(file: TextFile, names: list[tuple[str, int]]) -> list[Hashable]:
-    for name, line in names:
-        check_name(file, name, line)
-    label = to_labels(file, dict(names))
-    lines: dict[Hashable, int] = {}
-    for name, line in names:
-        if lines.setdefault(label[name], line) != line:
-            raise file.error(f"{name!r} already has a threshold, on line {lines[label[name]]}", line)
-    return list(lines)

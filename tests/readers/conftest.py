@@ -1,6 +1,8 @@
 import gzip
+import io
 import warnings
 
+import openpyxl
 import pytest
 
 SAVED_AS = {
@@ -43,3 +45,20 @@ def no_unexpected_warnings():
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
         yield
+
+
+@pytest.fixture(scope="session")
+def workbook():
+    """The bytes of an xlsx file with these sheets, each a list of rows."""
+
+    def make(**sheets):
+        book, stream = openpyxl.Workbook(), io.BytesIO()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            page = book.create_sheet(title)
+            for row in rows:
+                page.append(row)
+        book.save(stream)
+        return stream.getvalue()
+
+    return make

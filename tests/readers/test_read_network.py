@@ -217,13 +217,12 @@ def test_a_title_that_could_be_data_is_reported(file, top):
         ("from,to\nLee, Ann,Bob\nBob,Cy\n", "line 2: 3 cells where 2"),
         ("Ann Bob\nBob Cy Lee\nBob Dee\nDee Ann\n", "line 2: .*double quotes"),
         ("'Ann Lee' 'Bob Ray'\n'Ann Lee' 'Cy Fox'\n", "line 1: .*double quotes"),
-        ('"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n', "line 2: 3 cells where 2"),
         ("1,2\nSource,Target\n2,3\n3,4\n", "line 2: a header among the edges"),
         ("from,to\n1,2\n2,3\nTotal,5\n", "line 4: .*summary"),
         ("id,who,whom\n1,5,6\n2,6,7\n", "line 1: .*Source and Target"),
         ("hours,a,b\n0.5,1,2\n2,2,3\n", "line 1: .*Source and Target"),
         ("a,b\n-,-\n1,2\n2,3\n", "line 2: a name is missing"),
-        ("a -> b\na -> c\n", "line 1: '->' is not a name"),
+        ("a -> b\na -> c\n", "line 1: .*'->' is not a name"),
         ("Ann Bob 3\n1 2 3\n2 3 3\n", "line 1: .*header or data"),
         ("Id,Label\n1,Ann\n2,Bob\n", "line 1: .*Source and Target"),
         ("Source,Target,Type\n1,2,Directed\n2,3,Direkted\n", "line 3: the Type"),
@@ -231,8 +230,6 @@ def test_a_title_that_could_be_data_is_reported(file, top):
         ("1 2\n2\0 3\n", "line 2: a NUL"),
         (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "gzip file is damaged"),
         (b"PK\x03\x04 and so on", "Save the sheet as CSV"),
-        ("%%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 2\n", "mmread"),
-        ("*Vertices 2\n*Edges\n1 2\n", "read_pajek"),
         ("<?xml version='1.0'?>\n<graphml>\n<graph></graphml>", "GraphML: .*line 3"),
         ("graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ] ]", "GML: .*undefined target"),
     ],
@@ -283,6 +280,24 @@ def test_markup_keeps_lone_nodes_and_reports_dropped_edges(file, save, text):
 def test_gml_falls_back_on_ids_where_labels_repeat(file):
     text = 'graph [ node [ id 4 label "a" ] node [ id 5 label "a" ] edge [ source 4 target 5 ] ]'
     assert_graph(read_network(file(text)), [(4, 5)])
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+@pytest.mark.parametrize("row", ["{} {}\n", '"{}",{}\n', "{}\t{}\t\n"])
+def test_a_long_file_gives_the_graph_that_networkx_would_build(file, kind, row):
+    edges = sorted(nx.gnm_random_graph(400, 3000, seed=1, directed=kind is nx.DiGraph).edges)
+    lines = [row.format(*edge) for edge in edges]
+    lines[1500] += "# a comment\n \n"
+    graph = read_network(file("".join(lines)), directed=kind is nx.DiGraph)
+    assert nx.utils.graphs_equal(graph, kind(edges, **graph.graph))
+    graph.edges[edges[0]]["weight"] = 2  # which both ends must see, and no other edge
+    assert sum(degree for _, degree in graph.degree(weight="weight")) == 2 * 3001
+
+
+def test_lines_are_counted_through_a_long_file_with_cells_that_run_on(file):
+    text = "from,to,note\n" + "".join(f'{i},{i + 1},"a\nb\nc"\n' for i in range(999)) + "1,5,\n" * 2000
+    with pytest.raises(ValueError, match="line 4999: an edge needs two names"):
+        read_network(file(text + "7\n1,6,\n"))
 
 
 def test_networkx_is_imported_only_to_read():

@@ -1,3 +1,4 @@
+import re
 import warnings
 
 import numpy as np
@@ -151,3 +152,92 @@ def test_any_text_gives_thresholds_or_an_error_that_names_the_file(file, text, h
         assert str(error).startswith(str(path))
     else:
         assert values.size and ((values >= 0) & (values <= 1)).all()
+
+
+EXPORT = """StartDate,Progress,Name,Q3_1
+Start Date,Progress,Your name,"What percent of your friends,
+at least?"
+"{""ImportId"":""startDate""}","{""ImportId"":""progress""}","{""ImportId"":""QID1""}","{""ImportId"":""QID3""}"
+2026-03-01 10:00:00,100,Ana,35
+2026-03-01 10:05:00,40,Ben,
+2026-03-02 10:00:00,100,Cy,100
+"""
+
+
+def test_a_survey_tools_export_by_doing_as_each_error_says(file, save):
+    path, options = file(save(EXPORT)), {}
+    for message, more in [
+        (r"column= with one of \['Progress', 'Q3_1'\]", {"column": "Q3_1"}),
+        ("line 6: 1 of 3 thresholds are missing.*missing='drop'", {"missing": "drop"}),
+        ("line 5: 35 is above 1.*out_of=", {"out_of": 100}),
+    ]:
+        with pytest.raises(ValueError, match=message), warnings.catch_warnings(action="ignore"):
+            read_thresholds(path, **options)
+        options |= more
+    with pytest.warns(UserWarning, match="1 of 3 thresholds are missing, and their rows are dropped"):
+        assert read_thresholds(path, labels="Name", **options) == {"Ana": 0.35, "Cy": 1}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2\n0\n10\n3.5\n",
+        "name;friends needed (of 10)\nAna;2\nBen;0\nCy;10\nDev;3,5\n",
+        "id,answer\n1,2\n2,0\n3,10\n4,35%\n",
+        ",0\n0,2\n1,0\n2,10\n3,3.5\n",
+        ",0\nAna,2\nBen,0\nCy,10\nDev,3.5\n",
+        '"x"\n"1" 2\n"2" 0\n"3" 10\n"4" 3.5\n',
+        '"age" "threshold"\n"Ana" 9 2\n"Ben" 9 0\n"Cy" 8 10\n"Dev" 9 3.5\n',
+        '"","x"\n"1",2\n"2",0\n"3",10\n"4",3.5\n',
+    ],
+)
+def test_answers_out_of_ten(file, text):
+    with pytest.raises(ValueError, match="out_of="):
+        read_thresholds(file(text))
+    assert read_thresholds(file(text), out_of=10).tolist() == [0.2, 0, 1, 0.35]
+
+
+@pytest.mark.parametrize("out_of", [3, 7, 100])
+def test_answers_on_a_scale_are_exact_shares(file, out_of):
+    text = "\n".join(map(str, range(out_of + 1)))
+    assert read_thresholds(file(text), out_of=out_of).tolist() == [i / out_of for i in range(out_of + 1)]
+
+
+def test_a_scale_for_what_are_shares_already_draws_a_warning(file):
+    with pytest.warns(UserWarning, match="leave out out_of=100"):
+        read_thresholds(file("0.35\n1\n"), out_of=100)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("2\n11\n", {"out_of": 10}, "line 2: 11 is out of range"),
+        ("needed,age\n20,31\n35,40\n", {"out_of": 100}, "several columns"),
+        ("threshold\n0.1\nlow\n", {"missing": "drop"}, "line 3: 'low' is not a number"),
+        ("id,threshold\n1,NA\n2,\n", {"missing": "drop"}, "2 of 2"),
+        ("id,threshold\n1,0,35\n2,0,4\n", {"out_of": 100}, "3 cells where 2"),
+        ("0.1\n", {"out_of": 0}, "out_of must be"),
+        ("0.1\n", {"missing": "skip"}, "missing must be"),
+    ],
+)
+def test_broken_surveys(file, text, options, message):
+    with pytest.raises(ValueError, match=message):
+        read_thresholds(file(text), **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "remedy", "values"),
+    [
+        ("12,5%\n40,5%\n", {}, {"delimiter": ";"}, [0.125, 0.405]),
+        ("12,5%\n40,5%\n", {}, {"delimiter": ","}, [0.05, 0.05]),
+        ("Ann 12,5%\nBob 40,5%\n", {}, {"delimiter": " "}, [0.125, 0.405]),
+        ("Ann,0.1\nBob,0.3\nMean,0.2\n", {}, {"skip": [3]}, [0.1, 0.3]),
+        ("id,Q1\nWho?,How many?\n1,0.1\n2,0.3\n", {"column": "Q1"}, {"skip": [2]}, [0.1, 0.3]),
+        ("0.1\n-9\n0.3\n", {}, {"skip": [2]}, [0.1, 0.3]),
+    ],
+)
+def test_doing_as_an_error_says(file, text, options, remedy, values):
+    ((name, value),) = remedy.items()
+    with pytest.raises(ValueError, match=re.escape(f"{name}={value!r}")):
+        read_thresholds(file(text), **options)
+    assert read_thresholds(file(text), **options, **remedy).tolist() == values

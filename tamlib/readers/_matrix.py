@@ -1,0 +1,139 @@
+"""Adjacency matrices, and tables that only look like them."""
+
+import re
+import reprlib
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from tamlib.readers._cells import MISSING, NO, NUMBER, SUMMARY, TOP, YES, Grid, counts_up, plain_name
+from tamlib.readers._edges import Edges
+from tamlib.readers._labels import to_labels
+
+_Square = tuple[list[str], Any]  # the agents' names, and a sparse array of the codes of their cells
+
+
+def read_matrix(grid: Grid, header: bool | None, is_sure: bool) -> Edges | None:
+    """The network if the grid is a matrix, by the evidence or because the user `is_sure`."""
+    body = grid.cells[min(TOP, len(grid) // 2) :]  # clear of the title and the header
+    first = int(body.indices.min(initial=body.shape[1] - 1))
+    starts = range(max(0, len(grid) - grid.cells.shape[1]), min(TOP, len(grid) - 1))
+    for (find, column), start in product(
+        [(_by_names, first), (_by_names, first + 1), (_by_shape, first)], starts
+    ):
+        top = grid.row(start - 1)[column:] if start and header is not False else []
+        is_side = column == first or counts_up(grid.words[grid.column(first)[start:]])  # behind row numbers
+        if is_side and (top or not header) and (found := find(grid, start, column, top, is_sure)):
+            names, ties = found
+            missing = grid.matches(MISSING, ties.data)
+            if count := np.count_nonzero(missing & ~grid.matches(r"[-–.]+", ties.data)):
+                grid.file.warn(f"{count} missing value(s), such as NA, are read as no tie")
+            ties.data = ~(missing | grid.matches(NO, ties.data))
+            return Edges.of_matrix(to_labels(grid.file, names, grid.lines[start:]), ties)
+
+    is_two_mode = _is_two_mode(grid, body[:, first:])
+    if is_two_mode or is_sure:
+        cause = "Being full of 0 and 1, it is" if is_two_mode else "It may be"
+        raise grid.file.error(
+            f"the table of {len(grid)} rows and {grid.cells.shape[1]} columns is no square of numbers. "
+            f"{cause} two-mode data, such as people by events, and not ties among one set of agents. "
+            "To choose a matrix in it, pass layout='matrix' with columns= or skip=. "
+            "If each row is an edge, pass layout='edges'"
+        )
+    return None
+
+
+def _binary(grid: Grid, codes: np.ndarray) -> np.ndarray:
+    return grid.matches(NO, codes) | grid.matches(YES, codes) | grid.matches(MISSING, codes)
+
+
+def _are_values(grid: Grid, codes: np.ndarray) -> bool:
+    return bool((_binary(grid, codes) | grid.matches(NUMBER, codes)).all())
+
+
+def _is_hollow(grid: Grid, ties: Any) -> bool:
+    """Whether the diagonal has no ties. Among other numbers, a mix of 0 and NA there would be chance."""
+    is_empty = grid.matches(NO, ties.diagonal()) | grid.matches(MISSING, ties.diagonal())
+    return bool(is_empty.all() and (not np.ptp(ties.diagonal()) or _binary(grid, ties.data).all()))
+
+
+def _is_two_mode(grid: Grid, body: Any) -> bool:
+    width = body.indices.max(initial=0) + 1
+    if width < 3 or body[:, 1:].nnz < 3:
+        return False
+    side, second, rest = body[:, :1].data, body[:, 1:2].data, body[:, 1:].data
+    could_be_edges = width == 3 and grid.matches(NUMBER, side).all() and not _binary(grid, side).all()
+    are_counts = width > 4 and all(2 * grid.matches(NO, codes).sum() > len(codes) for codes in (second, rest))
+    return not could_be_edges and (are_counts or _binary(grid, rest).mean() > 0.95)
+
+
+def _by_names(grid: Grid, start: int, first: int, top: list[str], is_sure: bool) -> _Square | None:
+    """A matrix with the same names on both sides, in any order, perhaps beside other columns."""
+
+    def key(name: str) -> str:  # R turns 7 into X7, and "Ann Lee" into Ann.Lee
+        return name.lstrip("VX") if NUMBER.fullmatch(name.lstrip("VX")) else plain_name(name)
+
+    body, names = grid.cells[start:, first:], list(grid.words[grid.column(first)[start:]])
+    n = len(names)
+    has_corner = n > 2 if len(top) == n else not re.fullmatch(r"[-+.,\de]+|NA", "".join(top[:1]))
+    top = ["", *top] if len(top) == n else top
+    place = {key(name): column for column, name in enumerate(top) if column}
+    if len(set(map(key, names)) & place.keys()) < n or body.indices.max(initial=0) >= len(top):
+        return None
+    body.resize(n, len(top))
+    columns = [place[key(name)] for name in names]
+    ties, others = body[:, columns], sorted(set(range(1, len(top))) - set(columns))
+    are_unasked = (_binary(grid, body[:, [column]].data).all() for column in others)  # agents without a row
+    if not ties.nnz or not _are_values(grid, ties.data) or any(are_unasked):
+        return None
+    # Among numbers, the first row of an edge list, an adjacency list or a bare matrix could pass for names.
+    is_headed = has_corner and (n > 3 or _is_hollow(grid, ties))
+    is_plain = _binary(grid, ties.data).all() or (counts_up(names) and _is_hollow(grid, ties))
+    if any(map(NUMBER.fullmatch, top[1:])) and not (
+        is_headed or (is_plain and ties.nnz == n * n > 4 and not others)
+    ):
+        return None
+    if SUMMARY.fullmatch(names[-1]):
+        raise grid.file.bad_line("this looks like a summary, not data", int(grid.lines[-1]))
+    if others:
+        grid.file.warn(f"left out the columns {reprlib.repr([top[i] for i in others])}, which have no rows")
+    return names, ties
+
+
+def _by_shape(grid: Grid, start: int, first: int, top: list[str], is_sure: bool) -> _Square | None:
+    """A square of numbers, with names on one side, on neither, or other names on each."""
+    body, side = grid.cells[start:, first:], list(grid.words[grid.column(first)[start:]])
+    n = len(side)
+    top = top if len(top) >= n else []
+    has_side = max(body.indices.max(initial=0) + 1, len(top)) - n
+    titles = range(start - bool(top))
+    are_data = (len(grid.row(i)) > 2 and _are_values(grid, grid.cells[[i], 1:].data) for i in titles)
+    if has_side not in (0, 1) or any(are_data) or (not has_side and n > 3 and counts_up(side)):
+        return None
+    body.resize(n, n + has_side)
+    ties, top, side = body[:, has_side:], top[-n:], side if has_side else []
+    if not _are_values(grid, ties.data) or len(set(top)) < len(top) or len(set(side)) < len(side):
+        return None
+    top_is_text, side_is_text = (
+        not all(re.fullmatch(r"[VX]?\d+", x) for x in names) for names in (top, side)
+    )
+    if not is_sure:
+        is_binary, is_symmetric = _binary(grid, ties.data).all(), not (ties != ties.T).nnz
+        is_named = not top[0].isdigit() if top else side and is_symmetric
+        is_square = (
+            n > 2 and ties.nnz and (is_binary or is_named or ties.nnz >= n * (n - 1))
+        )  # not just ragged
+        is_hollow = _is_hollow(grid, ties)
+        if not is_square or not (is_hollow or is_binary or n > 4 or (is_symmetric and n > 3)):
+            return None
+        if not is_hollow or (top_is_text and side_is_text) or (n == 3 and not (is_binary or is_symmetric)):
+            raise grid.file.error(
+                f"a square of {n} by {n} numbers, but neither its names nor its diagonal show that rows and "
+                "columns are the same agents. If they are, pass layout='matrix'; if not, it may be two-mode "
+                "data. If the rows are edges, pass layout='edges', and if nominations, layout='nominations'"
+            )
+    for index in titles:
+        if NUMBER.fullmatch("".join(grid.row(index)[:1])):
+            grid.warn_of_title(index)
+    return (top if top_is_text and not side_is_text else side or top) or list(map(str, range(n))), ties

@@ -1,0 +1,183 @@
+import gzip
+import io
+import zipfile
+
+import igraph
+import networkx as nx
+import pytest
+from scipy.io import mmwrite
+
+from tamlib import _memory
+from tamlib.readers import _cells, _text, read_network, read_thresholds
+
+MIXED = [("Ana", "Ben Lee"), ("Ben Lee", "Cleo"), ("Cleo", "Ben Lee")]
+VERTICES = '*Vertices 4\n1 Ana 0.1 0.2\n2 "Ben Lee" ic Red\n3 "Cleo"\n4 "Dev"\n'
+GEXF = """<?xml version="1.0"?>
+<gexf xmlns="{}"><graph defaultedgetype="{}"><nodes>
+<node id="0" label="Ana"/><node id="1" label="Ben Lee"/><node id="2" label="Cleo"/><node id="3" label="Dev"/>
+</nodes><edges><edge source="0" target="1" {}/><edge source="1" target="2" {}/></edges></graph></gexf>"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        VERTICES + "*Arcs\n1 2 1\n*Edges\n2 3 1\n",
+        "% by hand\n*network class\n" + VERTICES + '*edges\n3 2\n\n% one way\n*arcs :1 "likes"\n1 2\n',
+        VERTICES + "*Arcslist\n1 2\n*Edgeslist\n2 3\n",
+        VERTICES + "*Arcslist\n1 2\n2 3\n3 2\n4\n*Edges\n*Partition sex\n*Vertices 4\n1\n2\n1\n2\n",
+        VERTICES + "*Matrix\n0 1 0 0\n0 0 2 0\n0 1 0 0\n0 0 0 0\n",
+        GEXF.format("http://gexf.net/1.3", "directed", "", 'type="mutual"'),
+        GEXF.format("http://www.gexf.net/1.2draft", "undirected", 'type="directed"', ""),
+        GEXF.format("http://www.gephi.org/gexf", "directed", "", 'type="undirected"'),
+    ],
+)
+def test_an_edge_among_arcs_runs_both_ways(file, text):
+    graph = read_network(file(text))
+    assert list(graph) == ["Ana", "Ben Lee", "Cleo", "Dev"]
+    assert graph.is_directed()
+    assert list(graph.edges) == MIXED
+
+
+def as_matrix_market(graph, dense=False, **options):
+    stream, matrix = io.BytesIO(), nx.to_scipy_sparse_array(graph)
+    mmwrite(stream, matrix.toarray() if dense else matrix, **options)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda graph: "\n".join(nx.generate_pajek(graph)),
+        lambda graph: "\n".join(nx.generate_gexf(graph)),
+        as_matrix_market,
+        lambda graph: as_matrix_market(graph, dense=True),
+        lambda graph: as_matrix_market(graph, field="pattern", symmetry="general")[1:].rstrip(),
+        lambda graph: gzip.compress(as_matrix_market(graph)),
+    ],
+)
+def test_what_other_libraries_write(file, write, directed):
+    graph = nx.convert_node_labels_to_integers(nx.gnp_random_graph(20, 0.08, 1, directed), 1)
+    found = read_network(file(write(graph)))
+    assert list(found) == list(graph)
+    assert found.is_directed() == directed
+    assert set(found.edges) == set(graph.edges)
+
+
+def test_pajek_need_not_list_its_vertices(file):
+    graph = read_network(file("*Vertices 3\n*Edges\n1 2\n"))
+    assert (list(graph), list(graph.edges)) == ([1, 2, 3], [(1, 2)])
+
+
+def test_zero_and_nan_in_matrix_market_are_no_tie(file):
+    with pytest.warns(UserWarning, match="2 missing"):
+        graph = read_network(
+            file("%%MatrixMarket matrix coordinate real symmetric\n3 3 3\n2 1 -1\n3 1 0\n3 2 nan\n")
+        )
+    assert list(graph.edges) == [(1, 2)]
+
+
+def test_ucinet_is_refused_with_the_function_that_reads_it(file):
+    path = file("DL N=3\nFORMAT = FULLMATRIX\nDATA:\n0 1 1\n1 0 0\n1 0 0\n")
+    with pytest.raises(ValueError, match=r"UCINET DL.*igraph\.Graph\.Read_DL"):
+        read_network(path)
+    assert sorted(igraph.Graph.Read_DL(str(path)).get_edgelist()) == [(0, 1), (0, 2), (1, 0), (2, 0)]
+
+
+@pytest.mark.parametrize("layout", [None, "nominations"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "5 4\n2 3\n1 3\n1 2 4\n3\n\n",
+        "% a ring\n4 4\n2 4\n1 3\n2 4\n1 3\n",
+        "4 4 001\n2 7 3 8\n1 7 3 9\n1 8 2 9 4 6\n3 6\n",
+        "4 4 10\n9 2 3\n8 1 3\n7 1 2 4\n6 3\n",
+    ],
+)
+def test_metis_is_refused_by_name(file, text, layout):
+    with pytest.raises(ValueError, match="METIS"):
+        read_network(file(text), layout=layout)
+
+
+GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{}</graphml>'
+GRAPH = '<graph edgedefault="undirected"><node id="a">{}</node></graph>'
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("*Vertices 2\n*Edges\n1 3\n", "Pajek: 3 is not declared"),
+        ("*Vertices 2\n*Edges\n1\n", "Pajek: .*two"),
+        ("*Vertices 2\n*Edges\n1 2\n*Network b\n*Vertices 3\n", "second network"),
+        ("*Vertices 3 1\n*Matrix\n1 0\n", "two-mode"),
+        ("%%MatrixMarket matrix coordinate pattern general\n3 2 1\n1 2\n", "two-mode"),
+        ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", "Matrix Market: .*[Tt]runcated"),
+        (GEXF.format("", "directed", "", "").replace('target="2"', 'target="7"'), "'7' is not declared"),
+        (GRAPHML.format(GRAPH.format("") * 2), "several graphs"),
+        (GRAPHML.format(GRAPH.format(GRAPH.format(""))), "one inside another"),
+        ('{"nodes": []}', "JSON"),
+        ("*Vertices 1000000000\n", "limit is 10,000,000"),
+        ("%%MatrixMarket matrix coordinate pattern general\n99999999 99999999 1\n1 2\n", "limit is"),
+        ("%%MatrixMarket matrix array real general\n999999 999999\n1\n", "too short"),
+        ("graph [ " + "a [ " * 5000, "limit for nesting"),
+        (GRAPHML.format("<a>" * 5000), "limit for nesting"),
+        ("<gexf>" + "<a>" * 5000, "limit for nesting"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_broken_files(file, content, message):
+    with pytest.raises(ValueError, match=message):
+        read_network(file(content))
+
+
+def test_workbooks(file, workbook):
+    rows = [["Our class"], [], [None, "From", "To", "Note"], [None, 1, 2.0, 'a "b"\n# c'], [None, 2, 10**15]]
+    assert list(read_network(file(workbook(empty=[], ties=rows))).edges) == [(1, 2), (2, 10**15)]
+    matrix = [[None, "#1", "Zoë"], ["#1", None, True], ["Zoë", 1]]
+    assert list(read_network(file(workbook(ties=matrix))).edges) == [("#1", "Zoë")]
+    with pytest.raises(ValueError, match=r"line 6: .*skip=\[6\]"):
+        read_network(file(workbook(ties=[*rows, [None, 7]])))
+
+
+@pytest.mark.parametrize("sheet", ["answers", 1])
+def test_a_sheet_must_be_chosen_among_several(file, workbook, sheet):
+    path = file(workbook(ties=[[1, 2]], answers=[["name", "% needed"], ["Ana", 0.35], ["Ben", 1]]))
+    for wrong in (None, "Sheet1", 2):
+        with pytest.raises(ValueError, match=r"\['ties', 'answers'\]\. Pass sheet="):
+            read_thresholds(path, sheet=wrong)
+    assert read_thresholds(path, sheet=sheet, labels="name") == {"Ana": 0.35, "Ben": 1}
+
+
+def test_a_damaged_workbook(file, workbook):
+    whole = zipfile.ZipFile(io.BytesIO(workbook(ties=[[1, 2]])))
+    for part in ("xl/workbook.xml", "xl/worksheets/sheet1.xml", "[Content_Types].xml"):
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w") as damaged:
+            for name in whole.namelist():
+                damaged.writestr(name, whole.read(name)[: -20 if name == part else None])
+        with pytest.raises(ValueError, match="no sound xlsx"):
+            read_network(file(stream.getvalue()))
+
+
+def test_limits_on_bytes(file, workbook, monkeypatch):
+    monkeypatch.setattr(_text, "MOST_BYTES", 10**5)
+    text, many, long = b"1 2\n" * 10**5, [[1, 2]] * 2000, [["x" * 20_000] * 2] * 10
+    for content in (text, gzip.compress(text), workbook(ties=many), workbook(ties=long)):
+        with pytest.raises(ValueError, match=r"too large: .* bytes after unpacking"):
+            read_network(file(content))
+
+
+def test_a_small_gzip_file_may_not_grow_without_bounds(file):
+    with pytest.raises(ValueError, match="100,000,000 bytes after unpacking"):
+        read_network(file(gzip.compress(b"1 2\n" * 10**6) * 200))
+
+
+def test_limits_on_a_line_and_on_memory(file, monkeypatch):
+    monkeypatch.setattr(_cells, "LONGEST_LINE", 1000)
+    path = file(f"1 2\n{'3 ' * 1000}\n2 3\n")
+    with pytest.raises(ValueError, match=r"line 2: too long.*skip=\[2\]"):
+        read_network(path)
+    assert len(read_network(path, skip=[2])) == 3
+    monkeypatch.setattr(_memory, "free_memory", lambda: 1000)
+    with pytest.raises(_memory.TooLargeError):
+        read_network(path)
