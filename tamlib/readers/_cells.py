@@ -30,9 +30,9 @@ FORMULA_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"
 MISSING = re.compile(
     rf"(?i)|[-–?.]+|n/?a|<na>|nan|null|none|missing|unknown|refused|-?inf(inity)?|{FORMULA_ERROR}"
 )
-NO = re.compile(r"(?i)[-+]?0*[.,]?0+(e[-+]?\d+)?|f(alse|alsch|aux|also)?|no?|nein")
+NO = re.compile(r"(?i)[-+]?(0+([.,]0*)?|[.,]0+)(e[-+]?\d+)?|f(alse|alsch|aux|also)?|no?|nein")
 YES = re.compile(r"(?i)1([.,]0*)?(e\+0+)?|t(rue)?|wahr|vrai|y(es)?|ja|[x✓]")
-SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|mean|average|median):?")
+_SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|mean|average|median):?")
 _COMMENT = re.compile(rf"\s*(?:(?!{FORMULA_ERROR})[#%]|```|\"?sep=.\"?[,;\s]*$)")
 _COMMENT_AT_END = re.compile(r'^((?:[^"\s]++|"[^"]*"|\s(?!#\s))*+)\s#\s.*')
 _QUOTED = re.compile(r'"[^"]*"|\{.*\}')  # networkx writes an edge's attributes in braces
@@ -46,7 +46,9 @@ def plain_name(name: str) -> str:
 
 def counts_up(names: Sequence[str]) -> bool:
     """Whether these read 0, 1, 2, ... or 1, 2, 3, ..."""
-    return len(names) > 0 and any(all(x == str(i) for i, x in enumerate(names, start)) for start in (0, 1))
+    return len(names) > 0 and any(
+        all(x in (f"{i}", f"{i}.0") for i, x in enumerate(names, start)) for start in (0, 1)
+    )
 
 
 @dataclass
@@ -113,6 +115,10 @@ def read_grid(file: TextFile, is_header: HeaderTest, min_columns: int, comments:
     grid = grid.take((np.diff(cells.indptr) > 0) | is_missing)
     if not grid.cells.nnz:
         raise file.error("no rows of data. Lines that start with # or % are comments, unless comments=False")
+    last = grid.cells[[-1]]
+    is_summary = last.nnz and _SUMMARY.fullmatch(grid.words[last.data[0]])
+    if is_summary and (grid.cells[:, : last.indices[0] + 2].data == last.data[0]).sum() == 1:  # nobody's name
+        raise file.bad_line("this looks like a summary, not data", int(grid.lines[-1]))
     return grid
 
 
@@ -194,7 +200,8 @@ def _find_delimiter(file: TextFile, is_header: HeaderTest, min_columns: int, com
     counts = {mark: sum(mark in line for line in body) for mark in _DELIMITERS}
     candidates = [mark for mark in _DELIMITERS if 2 * counts[mark] >= len(body)]
     candidates.sort(key=lambda mark: (mark == SPACES, -counts[mark]))
-    if any(re.match(r"\d+ +\d+(\s|$)", line) for line in body) and "\t" in candidates:
+    has_thousands = all(re.match(r"\d{1,3}( \d{3})*\t", line) for line in body)
+    if any(re.match(r"\d+ +\d+(\s|$)", line) for line in body) and "\t" in candidates and not has_thousands:
         return SPACES  # tabs and spaces in one file
     if all(",\t" in line for line in body):
         candidates.remove("\t")

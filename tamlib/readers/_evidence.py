@@ -122,7 +122,7 @@ def _numbered(table: Table) -> list[int]:
 def _lists_names(table: Table, further: list[int]) -> bool:
     """Whether rows hold more names than two: by the header, by being ragged, or as the names are known."""
     data, choosers, seconds = table.data, table.names_in(table.first), table.names_in(table.first + 1)
-    are_lists = (len(names_in_cell(cell, choosers)) > 1 for cell in seconds if not cell.isalnum())
+    are_lists = (choosers.intersection(names_in_cell(cell, choosers)) for cell in seconds - choosers)
     if _numbered(table) or any(are_lists):
         return True
     cells = data.cells[:, further].tocoo()

@@ -1,6 +1,7 @@
 """From the names in a file to agents' labels."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
 from typing import Any
@@ -9,7 +10,7 @@ from tamlib.readers._cells import FORMULA_ERROR
 from tamlib.readers._text import TextFile
 
 # Also as programs write whole numbers that they hold as floats: 7.0, 1e+05, 7.000e+00.
-_NUMERAL = re.compile(r"(0|-?[1-9][0-9]{0,99})(\.0+|(\.[0-9]+)?e\+[0-9]{2})?")
+_NUMERAL = re.compile(r"(0|-?[1-9][0-9]{0,99})(\.0+|(\.[0-9]+)?[eE]\+[0-9]{2})?")
 _BROKEN = {
     r"[-–?]?$": "a name is missing",
     rf"{FORMULA_ERROR}$": "{!r} is a spreadsheet's error value, not a name",
@@ -44,4 +45,10 @@ def to_labels(file: TextFile, names: Sequence[str], lines: Any = None, if_na: st
         file.warn(cause + hint, words[stray])
     elif hint:
         file.warn(f"NA is read as a name{hint}")
+    spelling: dict[str, str] = {}
+    for name, line in words.items():
+        other = spelling.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if line and other != name:
+            file.warn(f"{other[:60]!r} and {name[:60]!r} are read as two agents, but may be one", line)
+            break
     return list(names)

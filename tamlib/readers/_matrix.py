@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tamlib.readers._cells import MISSING, NO, NUMBER, SUMMARY, TOP, YES, Grid, counts_up, plain_name
+from tamlib.readers._cells import MISSING, NO, NUMBER, TOP, YES, Grid, counts_up, plain_name
 from tamlib.readers._edges import Edges
 from tamlib.readers._labels import to_labels
 
@@ -32,13 +32,16 @@ def read_matrix(grid: Grid, header: bool | None, is_sure: bool) -> Edges | None:
             ties.data = ~(missing | grid.matches(NO, ties.data))
             return Edges.of_matrix(to_labels(grid.file, names, grid.lines[start:]), ties)
 
-    is_two_mode = _is_two_mode(grid, body[:, first:])
-    if is_two_mode or is_sure:
-        cause = "Being full of 0 and 1, it is" if is_two_mode else "It may be"
+    if is_sure or _is_two_mode(grid, body[:, first:]):
+        cells = grid.cells[1:, first + 1 :].tocoo()
+        odd = np.flatnonzero(~(_binary(grid, cells.data) | grid.matches(NUMBER, cells.data)))[-1:]
+        seen = "".join(
+            f" (line {grid.lines[cells.row[i] + 1]} has {grid.words[cells.data[i]][:60]!r})" for i in odd
+        )
         raise grid.file.error(
-            f"the table of {len(grid)} rows and {grid.cells.shape[1]} columns is no square of numbers. "
-            f"{cause} two-mode data, such as people by events, and not ties among one set of agents. "
-            "To choose a matrix in it, pass layout='matrix' with columns= or skip=. "
+            f"the table of {len(grid)} rows and {grid.cells.shape[1]} columns is no square of numbers{seen}. "
+            "If its rows and columns are different things, such as people and events, it is two-mode data, "
+            "and no society. To choose a matrix in it, pass layout='matrix' with columns= or skip=. "
             "If each row is an edge, pass layout='edges'"
         )
     return None
@@ -94,8 +97,6 @@ def _by_names(grid: Grid, start: int, first: int, top: list[str], is_sure: bool)
         is_headed or (is_plain and ties.nnz == n * n > 4 and not others)
     ):
         return None
-    if SUMMARY.fullmatch(names[-1]):
-        raise grid.file.bad_line("this looks like a summary, not data", int(grid.lines[-1]))
     if others:
         grid.file.warn(f"left out the columns {reprlib.repr([top[i] for i in others])}, which have no rows")
     return names, ties

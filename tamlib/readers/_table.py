@@ -10,7 +10,6 @@ from tamlib import _checks
 from tamlib.readers._cells import (
     MISSING,
     NUMBER,
-    SUMMARY,
     TOP,
     Grid,
     HeaderTest,
@@ -75,9 +74,6 @@ class Table:
         if self.has_header and self._has_row_names(grid.text_of(at)):
             self.header = ["", *self.header] if self.width > len(self.header) else self.header
             self.first += 1
-        last = data.column(self.first)[-1]
-        if SUMMARY.fullmatch(data.words[last]) and (data.cells.data == last).sum() == 1:
-            raise self.file.bad_line("this looks like a summary, not data", int(data.lines[-1]))
 
     def names_in(self, column: int) -> set[str]:
         """The distinct texts in a column, without missing values, beside which pandas writes 7 as 7.0."""

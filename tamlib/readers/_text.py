@@ -68,9 +68,9 @@ def read_text(
         data = _at_most(file, iter(lambda: stream.read(2**20), b""), MOST_BYTES)
     most = min(MOST_BYTES, max(MOST_BYTES // 10, 100 * len(data)))  # real files seldom grow tenfold
     if data.startswith(b"\x1f\x8b"):
-        packed = gzip.GzipFile(fileobj=io.BytesIO(data))
         try:
-            data = _at_most(file, iter(lambda: packed.read(2**20), b""), most)
+            _check_size(file, gzip.GzipFile(fileobj=io.BytesIO(data)).seek(most + 1), most)  # keeps nothing
+            data = gzip.decompress(data)
         except (OSError, EOFError, zlib.error) as problem:
             raise file.error(f"the gzip file is damaged or incomplete ({problem})") from None
     if data.startswith(b"PK\x03\x04"):
@@ -89,11 +89,15 @@ def read_text(
     return file
 
 
+def _check_size(file: TextFile, size: int, most: int) -> None:
+    if size > most:
+        raise file.error(f"too large: the limit for this file is {most:,} bytes after unpacking")
+
+
 def _at_most(file: TextFile, pieces: Iterable[bytes], most: int) -> bytes:
     whole = io.BytesIO()
     for piece in pieces:
-        if whole.tell() + whole.write(piece) > most:
-            raise file.error(f"too large: the limit for this file is {most:,} bytes after unpacking")
+        _check_size(file, whole.tell() + whole.write(piece), most)
     return whole.getvalue()
 
 
@@ -106,8 +110,7 @@ def _sheet_as_text(file: TextFile, data: bytes, sheet: str | int | None, most: i
         return "\t".join(cells).replace("\n", " ").encode() + b"\t\n"
 
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > most:
-            raise file.error(f"too large: the limit for this file is {most:,} bytes after unpacking")
+        _check_size(file, sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()), most)
         pages = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
         for page in pages:
             page.reset_dimensions()  # which some programs state wrongly

@@ -128,7 +128,7 @@ def read_thresholds(  # type: ignore[misc]
 def _guess_column(table: Table, label_at: int | None, scale: Decimal) -> int:
     data, first = table.data, table.first
     columns = [i for i in range(first, max(len(table.header), table.width)) if i != label_at]
-    names = {i: plain_name(name) for i, name in enumerate(table.header) if i in columns}
+    names = {i: plain_name(name) for i, name in enumerate(table.header) if first <= i != label_at}
     found = [i for i in names if names[i] == "threshold"] or [i for i in names if "threshold" in names[i]]
     if not found:
         numeric = set(data.cells.indices[data.matches(NUMBER, data.cells.data)].tolist())

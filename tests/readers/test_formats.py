@@ -180,4 +180,4 @@ def test_limits_on_a_line_and_on_memory(file, monkeypatch):
     assert len(read_network(path, skip=[2])) == 3
     monkeypatch.setattr(_memory, "free_memory", lambda: 1000)
     with pytest.raises(_memory.TooLargeError):
-        read_network(path)
+        read_network(file("1 2\n" * 10**5))

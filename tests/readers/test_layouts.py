@@ -114,6 +114,17 @@ def test_columns_beside_a_matrix(file):
     assert_class(read_network(path, layout="matrix", columns=["who", *NAMES]))
 
 
+def test_a_typing_error_in_a_matrix_is_shown(file):
+    with pytest.raises(ValueError, match="line 3 has 'l'"):
+        read_network(file(FRAME.to_csv().replace("Ben,1", "Ben,l")), layout="matrix")
+
+
+@pytest.mark.parametrize("typed", ["ben", "Ben.", "Ｂｅｎ"])
+def test_a_name_typed_in_two_ways_is_pointed_out(file, typed):
+    with pytest.warns(UserWarning, match=f"line 1: 'Ben' and '{typed}' are read as two agents"):
+        read_network(file(f"Ana,{typed},Cleo\nBen,Ana\nCleo\n"), layout="nominations")
+
+
 def test_totals_are_no_agent(file):
     frame = FRAME.assign(Total=FRAME.sum(axis=1))
     frame.loc["Total"] = frame.sum()

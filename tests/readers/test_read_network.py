@@ -55,6 +55,7 @@ NUMBERED_FORMS = {
     "row index": ",a,b\n0,1,2\n1,2,3\n2,3,10\n",
     "empty first columns": ",,1,2\n,,2,3\n,,3,10\n",
     "floats": "1,2.0\n2,3.0\n3,1e+01\n",
+    "a spreadsheet's exponents": "1,2\n2,3\n3,1.0E+01\n",
     "numpy.savetxt": "1.000e+00 2.000e+00\n2.000e+00 3.000e+00\n3.000e+00 1.000e+01\n",
     "code fence": "```csv\n1,2\n2,3\n3,10\n```\n",
     "snap": "# Undirected graph: x.txt\n# Nodes: 4 Edges: 3\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n3\t10\n",
@@ -153,6 +154,7 @@ def test_dropped_edges_are_reported(file, directed, repeats):
     [
         ("007 7\n7 8\n", ["007", "7", "8"]),
         ("-1 0\n0 12345678901234567891\n", [-1, 0, 12345678901234567891]),
+        ("1 426\t1 427\n1 427\t2 000\n", ["1 426", "1 427", "2 000"]),
         ("1.5 1.50\n1.5 2\n", ["1.5", "1.50", "2"]),
         ("NA,null\nnull,C#\nC#,nan\n", ["NA", "null", "C#", "nan"]),
         ("'t Hooft,Bob\nBob,Cy\n", ["'t Hooft", "Bob", "Cy"]),
