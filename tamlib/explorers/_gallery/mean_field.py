@@ -208,7 +208,7 @@ def network(*, degree: int = 10, r: float = 0.5, p: float = 0.1) -> Explorer:
         return pair_approximation(Model(p, r), degree, c0, check=False)  # the status line warns instead
 
     def ends(degree: int, r: float, p: float, c0: float) -> Points:
-        shown = np.union1d(p_values, p)
+        shown = np.union1d(p_values[::2], p)
         return shown, np.array([end(degree, r, value, c0) for value in shown])
 
     def response(degree: int, r: float, p: float) -> Points:
