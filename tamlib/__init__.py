@@ -5,7 +5,7 @@ from tamlib._version import __version__
 from tamlib.measures import count_law, mean_and_error, sampling_noise, total_variation
 from tamlib.model import Model
 from tamlib.readers import read_network, read_thresholds
-from tamlib.simulation import hysteresis_loop, simulate, sweep
+from tamlib.simulation import hysteresis_loop, simulate, sweep, switching_time
 from tamlib.societies import CompleteGraph, WellMixed
 from tamlib.theory.agent_chain import AgentChain
 from tamlib.theory.barriers import barrier, dominant_states, quasi_potential, takeover_points
@@ -60,6 +60,7 @@ __all__ = [
     "sampling_noise",
     "simulate",
     "sweep",
+    "switching_time",
     "takeover_points",
     "tipping_points",
     "tipping_sets",
