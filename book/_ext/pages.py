@@ -1,14 +1,9 @@
 """Fit the theme's pages to a book that needs no kernel and no other host."""
 
+import re
 from typing import Any
 
 from sphinx.application import Sphinx
-
-from tamlib.figures.style import COLORS, DARK_COLORS
-
-
-def _palette(colors: dict[str, str]) -> str:
-    return ";".join(f"--tam-{name}:{color}" for name, color in colors.items())
 
 
 def trim_page(_app: Sphinx, _name: str, _template: str, context: dict[str, Any], _doctree: Any) -> None:
@@ -24,10 +19,16 @@ def trim_page(_app: Sphinx, _name: str, _template: str, context: dict[str, Any],
         assets[:] = filter(is_needed, assets)
     if "body" in context:  # this label would keep "Show code" from a screen reader
         context["body"] = context["body"].replace('<summary aria-label="Toggle hidden content">', "<summary>")
-    dark = f'@media screen{{:root[data-theme="dark"]{{{_palette(DARK_COLORS)}}}}}'
-    context["metatags"] = context.get("metatags", "") + f"<style>:root{{{_palette(COLORS)}}}{dark}</style>"
+
+
+def glue_punctuation(_app: Sphinx, _name: str, _template: str, context: dict[str, Any], _tree: Any) -> None:
+    """A browser may break the line between a short formula and the comma after it."""
+    if "body" in context:
+        formula = r'\(?<span class="math [^"]*">[^<]{,40}</span>[.,;:?!)]+'
+        context["body"] = re.sub(formula, r'<span class="text-nowrap">\g<0></span>', context["body"])
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", trim_page, priority=900)
+    app.connect("html-page-context", glue_punctuation)
     return {"parallel_read_safe": True}

@@ -3,6 +3,7 @@
 import ast
 import io
 import os
+import re
 import shutil
 from contextlib import chdir, redirect_stdout
 from functools import cache
@@ -84,11 +85,13 @@ def explorers_in_book() -> list[tuple[str, str]]:
 @cache
 def declaration(page: str, name: str) -> explorers.Explorer:
     """The explorer behind a page. If a chapter declares its own, its cells are run up to that one."""
-    if name in explorers.__all__:
-        return getattr(explorers, name)()
     path, variables = (REPOSITORY / page).with_suffix(".ipynb"), {}
+    cells = nbformat.read(path, as_version=4).cells
+    if name in explorers.__all__:
+        code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+        return eval(re.search(rf"^explorers\.{name}\([^()]*\)$", code, re.M)[0])
     with chdir(path.parent), redirect_stdout(io.StringIO()):
-        for cell in nbformat.read(path, as_version=4).cells:
+        for cell in cells:
             code = ast.parse(cell.source if cell.cell_type == "code" else "")
             ends_in_value = code.body and isinstance(code.body[-1], ast.Expr)
             last = ast.unparse(code.body.pop()) if ends_in_value else "None"
