@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+import warnings
 from pathlib import Path
 
 import pytest
@@ -54,3 +55,47 @@ def test_every_listed_method_appears_in_an_example():
 def test_no_default_is_a_private_name(name):
     signature = inspect.getsource(PUBLIC[name]).split('"""')[0]
     assert not re.search(r"= ?_\w+", signature)
+
+
+#: What each tool takes after the model. Among four agents, a share can tie with a threshold of 1/2.
+ARGUMENTS = {
+    "simulate": (4, 1),
+    "switching_time": (4, 1, 3),
+    "fixed_points": (),
+    "critical_mass": (),
+    "trajectory": (0.5, [1]),
+    "barrier": (0.3, 0.7),
+    "dominant_states": (),
+    "Chain": (4,),
+    "quasi_potential": (0.5,),
+    "AgentChain": (4,),
+    "pair_approximation": (4,),
+    "master_equation": (4, 0.2, [1]),
+    "bistable_limit": (4,),
+    "tipping_sets": (4, 1),
+}
+
+
+def outcome(tool, thresholds=0.5, **options):
+    model = tam.Model(0 if tool == "tipping_sets" else 0.25, thresholds, **options)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", tam.ApproximationWarning)
+        try:
+            getattr(tam, tool)(model, *ARGUMENTS[tool])
+        except tam.ApproximationWarning:
+            return "warns"
+        except ValueError:
+            return "no"
+    return "yes"
+
+
+@pytest.mark.parametrize("tool", ARGUMENTS)
+def test_the_table_of_tools_is_true(tool):
+    (row,) = re.findall(rf"^\| [^|]*`{tool}`[^|]* \|[^|]+\| (.*) \| (.*) \| (.*) \|$", REFERENCE, re.M)
+    fixed = outcome(tool, tam.Beta(2, 2))
+    if fixed == "no" and outcome(tool, tam.PerAgent([0.1, 0.3, 0.5, 0.7])) == "yes":
+        fixed = "as `PerAgent`"
+    rules = {("yes", "yes", "yes"): "all", ("yes", "yes", "no"): "no coin"}
+    ties = rules[tuple(outcome(tool, ties=rule) for rule in ("active", "inactive", "random"))]
+    assert row == (fixed, outcome(tool, permanent_roles=True), ties)
+    assert outcome(tool, anti_thresholds=0.4) == "yes"
