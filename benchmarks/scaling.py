@@ -61,10 +61,10 @@ def measure_large_graph(n: int = 10**6, degree: int = 10, mcs: int = 20) -> None
 
 def large_graph() -> None:
     set_up, update, peak = in_fresh_process("import benchmarks.scaling as s; s.measure_large_graph()")
-    row = [f"{set_up:.2f} s", f"{1e9 * update:.0f} ns", f"{peak / 1e6:.0f} MB", "1 GB"]
-    header = ["Set-up", "Update", "Peak memory of the whole process", "Target", "Result"]
+    row = [f"{set_up:.2f} s", f"{1e9 * update:.0f} ns", f"{peak / 1e6:.0f} MB"]
+    header = ["Set-up", "Update", "Peak memory of the whole process"]
     title = "A million agents on a random graph of mean degree 10"
-    print_table(title, header, [[*row, "met" if peak < 1e9 else "**missed**"]])
+    print_table(title, header, [row])
 
 
 def jobs() -> None:

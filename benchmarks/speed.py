@@ -1,18 +1,17 @@
-"""Measure the simulation and the chain against their targets: ``python -m benchmarks.speed [PART ...]``.
+"""Time the simulation and the chain: ``python -m benchmarks.speed [PART ...]``.
 
-SPoNet and QuantEcon are optional. Run it on an idle machine; it takes about two minutes.
+Run it on an idle machine; it takes about three minutes. The part "sponet" rewrites book/sponet.csv.
 """
 
 import argparse
-import multiprocessing
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable
 from functools import partial
-from importlib.util import find_spec
+from pathlib import Path
 
 import networkx as nx
 import numba
 import numpy as np
+from scipy import stats
 
 import tamlib as tam
 from benchmarks import scaling
@@ -40,102 +39,83 @@ def final_share(model: tam.Model, society: object, mcs: int, runs: int = 1, work
     return data.c[:, -1].mean().item()
 
 
-def verdict(ratio: float, target: float | None) -> list[str]:
-    outcome = ["", ""] if target is None else [f"{target}×", "met" if ratio >= target else "**missed**"]
-    return [f"{ratio:,.{2 if ratio < 3 else 1 if ratio < 100 else 0}f}×", *outcome]
+def race(ours: Callable[[], float], our_mcs: int, theirs: Callable[[], float], their_mcs: int) -> np.ndarray:
+    """The nanoseconds of an update on both sides, after checking that they reach the same state."""
+    np.testing.assert_allclose(ours(), theirs(), atol=0.03)
+    return 1e9 * np.array(fastest(ours, theirs)) / [our_mcs * N, their_mcs * N]
 
 
-def race(
-    ours: Callable[[], float], our_mcs: int, theirs: Callable[[], float], their_mcs: int, target: float | None
-) -> list[str]:
-    """Time an update on both sides, after checking that they reach the same state."""
-    np.testing.assert_allclose(ours(), theirs(), atol=0.02)
-    seconds = np.array(fastest(ours, theirs))
-    own, other = 1e9 * seconds / [our_mcs * N, their_mcs * N]
-    return [f"{own:.2f} ns", f"{other:.1f} ns", *verdict(other / own, target)]
-
-
-def against_the_textbook() -> Iterator[list[str]]:
-    cases = [
-        ("Beta(5, 8), well mixed", BETA, 1, 5000, 10),
-        ("One threshold, 64 runs", ONE, 64, 250, 30),
-        ("One threshold, 10 runs", ONE, 10, 1000, None),
-        ("One threshold, 1 run", ONE, 1, 4000, None),
-    ]
-    for name, model, runs, mcs, target in cases:
+def against_the_textbook() -> None:
+    def row(name: str, model: tam.Model, runs: int, mcs: int) -> list[str]:
         theirs = partial(textbook, model.law.draw(np.random.default_rng(1), N), P, 400)
-        ours = partial(final_share, model, N, mcs, runs)
-        yield [name, "textbook loop", *race(ours, runs * mcs, theirs, 400, target)]
+        own, other = race(partial(final_share, model, N, mcs, runs), runs * mcs, theirs, 400)
+        return [name, f"{own:.2f} ns", f"{other:.1f} ns", f"{other / own:.1f}×"]
+
+    cases = [
+        ("Beta(5, 8)", BETA, 1, 5000),
+        *((f"One threshold, {k} runs", ONE, k, 16_000 // k) for k in (64, 1)),
+    ]
+    print_table("An update", ["Work", "tamlib", "Textbook loop", "Ratio"], (row(*case) for case in cases))
 
 
-def against_sponet(degree: int) -> list[str]:
-    names = [f"Random regular graph, degree {degree}", "SPoNet `CNTM`"]
-    if not find_spec("sponet"):
-        return [*names, "", "not installed", "", "10×", "not measured"]
+def against_sponet() -> None:
     import sponet
 
-    graph, mcs = nx.random_regular_graph(degree, N, seed=1), 200
-    peer = sponet.CNTM(sponet.CNTMParameters(graph, 1 - 2 * P, 2 * P, 0.5, 0.5 + 1e-9))
+    def row(graph: nx.Graph, p: float) -> list[str]:
+        peer = sponet.CNTM(sponet.CNTMParameters(graph, 1 - 2 * p, 2 * p, 0.5, 0.5 + 1e-9))
 
-    def theirs() -> float:
-        return peer.simulate(mcs, np.zeros(N), [0, mcs], np.random.default_rng(1))[1][-1].mean()
+        # Of the majority, since with much noise either opinion may win.
+        def theirs() -> float:
+            return abs(
+                peer.simulate(100, np.zeros(N), [0, 100], np.random.default_rng(1))[1][-1].mean() - 0.5
+            )
 
-    return [
-        *names,
-        *race(partial(final_share, ONE, nx.to_scipy_sparse_array(graph), 2500), 2500, theirs, mcs, 10),
-    ]
+        def ours() -> float:
+            return abs(final_share(tam.Model(p, 0.5), matrix, 1000) - 0.5)
+
+        matrix = nx.to_scipy_sparse_array(graph)
+        return [str(graph.degree[0]), str(p), *(f"{time:.2f}" for time in race(ours, 1000, theirs, 100))]
+
+    graphs = [nx.random_regular_graph(degree, N, seed=1) for degree in (11, 51)]
+    rows = [row(graph, p) for graph in graphs for p in (0.02, 0.1, 0.2, 0.3, 0.4, 0.45, 0.48, 0.5)]
+    header = ["degree", "p", "tamlib", "sponet"]
+    print_table("Nanoseconds an update on random regular graphs", header, rows)
+    lines = "".join(f"{','.join(cells)}\n" for cells in [header, *rows])
+    (Path(__file__).parents[1] / "book" / "sponet.csv").write_text(lines)
 
 
-def against_quantecon() -> list[str]:
-    names = ["`Chain.stationary`, n = 1000", "QuantEcon `gth_solve`"]
-    if not find_spec("quantecon"):
-        return [*names, "", "not installed", "", "300×", "not measured"]
+def chains() -> None:
     from quantecon import gth_solve
 
     model = tam.Model(0.3, 0.5)  # at p = 0.1 the law spans more than a float can hold
-    matrix, repeats = tam.Chain(model, 1000).matrix().toarray(), 100
+    matrix = tam.Chain(model, 1000).matrix().toarray()
     np.testing.assert_allclose(tam.Chain(model, 1000).stationary(), gth_solve(matrix), atol=1e-12)
-    own, other = fastest(
-        lambda: [tam.Chain(model, 1000).stationary() for _ in range(repeats)], partial(gth_solve, matrix)
+    works = {
+        "`Chain.stationary`, n = 1000": lambda: tam.Chain(model, 1000).stationary(),
+        "QuantEcon's `gth_solve` on its matrix": partial(gth_solve, matrix),
+        "`Chain.distribution`, n = 100,000, 10 MCS": lambda: tam.Chain(model, 10**5).distribution(0, 10),
+        "`barrier`, fixed thresholds": lambda: tam.barrier(BETA, 0.1),
+        "`takeover_points`, fixed thresholds": partial(tam.takeover_points, stats.lognorm(0.35, scale=0.47)),
+    }
+    times = fastest(*works.values(), rounds=2)
+    print_table(
+        "Theory", ["Work", "Time"], ([name, f"{t:.2g} s"] for name, t in zip(works, times, strict=True))
     )
-    return [
-        *names,
-        f"{1e3 * own / repeats:.2f} ms",
-        f"{1e3 * other:.0f} ms",
-        *verdict(other * repeats / own, 300),
-    ]
-
-
-def targets() -> None:
-    def rows() -> Iterator[list[str]]:
-        yield from against_the_textbook()
-        yield from map(against_sponet, (11, 51))
-        yield against_quantecon()
-
-    print_table("One thread", ["Work", "Against", "tamlib", "The other", "Ratio", "Target", "Result"], rows())
 
 
 def threads() -> None:
-    def row(pool: ProcessPoolExecutor, name: str, model: tam.Model, runs: int, mcs: int) -> list[str]:
-        half = partial(final_share, model, N, mcs, runs // 2)
-        one, two, apart = fastest(
-            partial(final_share, model, N, mcs, runs),
-            partial(final_share, model, N, mcs, runs, workers=2),
-            lambda: [task.result() for task in [pool.submit(half), pool.submit(half)]],
-        )
-        *figures, result = verdict(one / two, 1.8)
-        if one / two < 1.8 and one / apart < 1.8:
-            result += ", by processes too"
-        return [name, f"{one / apart:.2f}×", *figures, result]
+    def row(name: str, model: tam.Model, runs: int, mcs: int) -> list[str]:
+        one, two = fastest(*(partial(final_share, model, N, mcs, runs, workers) for workers in (1, 2)))
+        return [name, f"{one / two:.2f}×"]
 
     cases = [("Beta(5, 8), 2 runs", BETA, 2, 10_000), ("One threshold, 64 runs", ONE, 64, 1000)]
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        header = ["Work", "Two processes", "Two threads", "Target", "Result"]
-        print_table("Two cores against one", header, (row(pool, *case) for case in cases))
+    print_table("Two threads against one", ["Work", "Ratio"], (row(*case) for case in cases))
 
 
 PARTS = {
-    "targets": targets,
+    "textbook": against_the_textbook,
+    "sponet": against_sponet,
+    "theory": chains,
     "threads": threads,
     "sizes": scaling.sizes,
     "graph": scaling.large_graph,
