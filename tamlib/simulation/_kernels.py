@@ -32,7 +32,7 @@ MOST_AGENTS = 10**9  # keeps counts below TOSS
 
 #: A run of `advance_agents` takes turns among this many generators, which vector units advance together.
 STREAMS = 64
-CACHED_AGENTS = 2**18  # about as many as stay in a core's own cache
+CACHED = 2**18  # about as many agents, or links, as stay in a core's own cache
 LOOK_AHEAD = 6  # updates, for an agent's audience to arrive from memory
 
 #: `advance_counts` keeps a row for each of these fields, with a lane for each run. The fixed length shows
@@ -196,6 +196,18 @@ def _deal(words: Words, n: u64, anticonformity: u64, second_draw: bool, dealt: A
         picked[i], coins[i], bars[i] = agent, coin, agent + agent + u64(coin < anticonformity)
 
 
+@helper
+def _take_turns(turns: range, dealt: Any, active: Indices, count: u64, blind: u64, chances: Words) -> u64:
+    """Update agents who all see all, and give the new count."""
+    picked, coins, bars, _ = dealt
+    for i in turns:
+        agent = u64(picked[i])
+        was = u64(active[agent])
+        active[agent] = becomes = outcome(bars[i], coins[i], count - (was & blind), chances)
+        count = count - was + becomes
+    return count
+
+
 @jit
 def advance_agents(
     streams: Words,
@@ -212,6 +224,8 @@ def advance_agents(
     chances, redrawn, on_graph = rule.chances, rule.chances.size > 0, starts.size > 0
     dealt = np.empty(STREAMS, u32), np.empty(STREAMS, u64), np.empty(STREAMS, u32), np.empty(STREAMS, u32)
     picked, coins, bars, tosses = dealt
+    # Fetching every agent's audience pays only if it is not at hand, and many agents flip.
+    look_ahead = audience.size > CACHED and 0.05 < rule.anticonformity / 2.0**63 < 0.95
     for run in range(len(counts)):
         words, count = streams[run], counts[run]
         active, responses, seen = agents.active[run], agents.responses[run], agents.seen[run]
@@ -226,7 +240,7 @@ def advance_agents(
                     _deal(words, n, rule.anticonformity, False, dealt)
                 for i in range(u64(STREAMS)):
                     bars[i] = responses[bars[i]]
-                for i in range(u64(STREAMS if n > CACHED_AGENTS else 0)):
+                for i in range(u64(STREAMS if n > CACHED else 0)):
                     _prefetch(active, u64(picked[i]))
                 for i in range(u64(0 if redrawn else STREAMS)):
                     bars[i] = bar_of(bars[i], tosses[i])
@@ -234,20 +248,19 @@ def advance_agents(
             turns = range(u64(first), u64(first + pause - now))
             if on_graph:
                 for i in turns:
-                    coming = u64(starts[u64(picked[(i + u64(LOOK_AHEAD)) % u64(STREAMS)])])
-                    _prefetch(audience, coming)
-                    _prefetch(audience, coming + u64(64 // audience.itemsize))
+                    if look_ahead:
+                        coming = u64(starts[u64(picked[(i + u64(LOOK_AHEAD)) % u64(STREAMS)])])
+                        _prefetch(audience, coming)
+                        _prefetch(audience, coming + u64(32))
                     agent = u64(picked[i])
                     was, becomes = u64(active[agent]), outcome(bars[i], coins[i], u64(seen[agent]), chances)
                     if becomes != was:
                         active[agent], count = becomes, count - was + becomes
                         tell_audience(seen, starts, audience, agent, becomes - was)
-            else:
-                for i in turns:
-                    agent = u64(picked[i])
-                    was = u64(active[agent])
-                    active[agent] = becomes = outcome(bars[i], coins[i], count - (was & blind), chances)
-                    count = count - was + becomes
+            elif blind or redrawn:
+                count = _take_turns(turns, dealt, active, count, blind, chances)
+            else:  # the same, with constants that spare the commonest case two tests
+                count = _take_turns(turns, dealt, active, count, ZERO, chances[:0])
             if pause == end or pause == column * record.stride:
                 record.counts[run, column] = count
                 for each in range(u64(record.history.shape[2])):
@@ -258,10 +271,10 @@ def advance_agents(
 
 @helper
 def _update_lanes(
-    lanes: Words, runs: range, updates: int, links: Links, second_draw: bool, in_vectors: bool
-) -> Any:
+    lanes: Words, runs: range, updates: int, n: u64, blind: u64, second_draw: bool, in_vectors: bool
+) -> u64:
     """Gives the place of the agent who was updated last."""
-    n, blind, agent = links.n, u64(links.blind_to_self), ZERO
+    agent = ZERO
     for i in runs:
         state, count = _load(lanes, u64(ROW), i), lanes[COUNT + i]
         chance, conforming, anticonforming = (
@@ -284,7 +297,7 @@ def advance_counts(
     lanes: Words, second_draw: bool, links: Links, record: Record, begin: int, end: int
 ) -> None:
     """`advance_agents` for agents who are alike: only counts are kept, and runs go side by side."""
-    runs = u64(len(record.counts))
+    runs, n, blind = u64(len(record.counts)), links.n, u64(links.blind_to_self)
     full_vectors = runs + u64(7) & ~u64(7)  # idle lanes cost less than leftover ones
     now, column = begin, begin // record.stride + 1
     while now < end:
@@ -292,8 +305,11 @@ def advance_counts(
         # A constant number of updates is unrolled, which leaves the loop over runs to be vectorised.
         fours = (pause - now) // 4 if runs > 2 and not second_draw else 0
         for _ in range(fours):
-            _update_lanes(lanes, range(full_vectors), 4, links, False, True)
-        _update_lanes(lanes, range(runs), pause - now - 4 * fours, links, second_draw, False)
+            if blind:
+                _update_lanes(lanes, range(full_vectors), 4, n, ONE, False, True)
+            else:
+                _update_lanes(lanes, range(full_vectors), 4, n, ZERO, False, True)
+        _update_lanes(lanes, range(runs), pause - now - 4 * fours, n, blind, second_draw, False)
         for run in range(runs):
             record.counts[run, column] = lanes[COUNT + run]
         now, column = pause, column + 1
@@ -304,11 +320,12 @@ def advance_line_ups(
     line_ups: Indices, lanes: Words, second_draw: bool, links: Links, record: Record, begin: int, end: int
 ) -> None:
     """`advance_counts`, keeping track of which agent stands at each place of a run's line."""
+    n, blind = links.n, u64(links.blind_to_self)
     for run in range(u64(len(line_ups))):
         line = line_ups[run]
         for now in range(begin + 1, end + 1):
             before = lanes[COUNT + run]
-            place = _update_lanes(lanes, range(run, run + ONE), 1, links, second_draw, False)
+            place = _update_lanes(lanes, range(run, run + ONE), 1, n, blind, second_draw, False)
             count = lanes[COUNT + run]
             if count != before:  # the agent steps to the border between the active and the inactive
                 border = min(before, count)
@@ -316,7 +333,7 @@ def advance_line_ups(
             if now == end or now % record.stride == 0:
                 column = (now - 1) // record.stride + 1
                 record.counts[run, column] = count
-                for place in range(links.n):
+                for place in range(n):
                     record.history[run, column, line[place]] = place < count
 
 

@@ -53,7 +53,7 @@ class Runner:
         )
 
     def _advance(self, batch: range, kernel: Callable[[int, int], None]) -> None:
-        total, cost = self.plan.request.mcs * self.plan.n, len(batch) * (1 + self.plan.mean_degree)
+        total, cost = self.plan.request.mcs * self.plan.n, len(batch) * (1 + self.plan.mean_degree / 8)
         step = math.ceil(_SLICE / cost / _kernels.STREAMS) * _kernels.STREAMS
         for begin in range(0, total, step):
             if self.stop.is_set():
