@@ -128,7 +128,7 @@ def draw_runs(ax: Axes, c: "DataArray", color: str = "blue", label: str = "") ->
     >>> len(ax.lines)
     5
     """
-    style = {"linewidth": 0.6, "alpha": 0.6} if c.sizes.get("run", 1) > 1 else {}
+    style: dict[str, Any] = {"linewidth": 0.6, "alpha": 0.6} if c.sizes.get("run", 1) > 1 else {}
     ax.plot(c.time, c.transpose("time", ...), color=COLORS[color], **style)[0].set_label(label)
     ax.set(xlabel="time (MCS)", ylabel=_SHARE, ylim=(-0.04, 1.04))
 
