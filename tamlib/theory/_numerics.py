@@ -108,7 +108,7 @@ def integrals(function: Function, starts: Floats, stops: Floats) -> Floats:
     return half * (function((starts + half)[:, None] + half[:, None] * _GAUSS_POINTS) @ _GAUSS_WEIGHTS)
 
 
-def integral_from_zero(function: Function, nodes: Floats, c: Floats) -> Floats:
-    """The integral up to each `c`, of a function that breaks at the nodes only."""
+def cumulative_integral(function: Function, nodes: Floats, c: Floats) -> Floats:
+    """The integral from the first node to each `c`, of a function that breaks at the nodes only."""
     edges = np.union1d(nodes, c)
     return np.append(0, np.cumsum(integrals(function, edges[:-1], edges[1:])))[np.searchsorted(edges, c)]

@@ -4,13 +4,16 @@ The equation holds whether thresholds and roles are redrawn or fixed, since an a
 does not depend on its old one.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tamlib import _checks
 from tamlib._checks import Floats
 from tamlib.model import Model, as_model
-from tamlib.theory._numerics import integral_from_zero, nodes_for
+from tamlib.theory._numerics import cumulative_integral, nodes_for
 
 
 def as_mean_field(model: Model) -> Model:
@@ -22,6 +25,13 @@ def as_mean_field(model: Model) -> Model:
             "(permanent_roles and PerAgent). Use permanent_roles=True, AgentChain or simulate"
         )
     return model
+
+
+def family_of(thresholds: Any, anti_thresholds: Any, redraw: bool = False) -> Callable[[float], Model]:
+    """The model for each p. All share their laws, whose nodes are therefore found once."""
+    first = Model(0, thresholds, anti_thresholds=anti_thresholds)
+    anti_law = None if anti_thresholds is None else first.anti_law
+    return lambda p: Model(p, first.law, anti_thresholds=anti_law, redraw_thresholds=redraw)
 
 
 def nodes_of(model: Model) -> Floats:
@@ -43,6 +53,11 @@ def densities(model: Model, c: ArrayLike) -> tuple[Floats, Floats]:
     return density, density if model.anti_law is model.law else np.minimum(model.anti_law.density(c), 1e150)
 
 
+def velocity(model: Model, c: Any) -> Floats:
+    """q(c) - c, from whichever of q and 1 - q is accurate there."""
+    return np.where(c < 0.5, model.activation(c) - c, 1 - c - model.deactivation(c))[()]
+
+
 def slope(model: Model, c: ArrayLike) -> Floats:
     """The derivative of the drift, away from jumps."""
     density, anti_density = densities(model, c)
@@ -54,22 +69,44 @@ def rates(model: Model, c: ArrayLike) -> tuple[Floats, Floats]:
 
     They take the active agents to be a random sample of all. Where agents keep different thresholds or
     permanent roles that is an approximation, though the difference of the two, `drift`, stays exact.
+    Takes every rule for `ties`.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> up, down = tam.rates(tam.Model(0.1, 0.5), 0.3)
+    >>> print(f"{up:.2f} {down:.2f}")
+    0.07 0.27
     """
     model, c = as_mean_field(model), _checks.shares("c", c)
     return (1 - c) * model.activation(c), c * model.deactivation(c)
 
 
 def drift(model: Model, c: ArrayLike) -> Floats:
-    """dc/dt = q(c) - c, per Monte Carlo step, at the shares `c`."""
-    model, c = as_mean_field(model), _checks.shares("c", c)
-    return model.activation(c) - c
+    """dc/dt = q(c) - c, per Monte Carlo step, at the shares `c`. Takes every rule for `ties`.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> tam.drift(tam.Model(0.1, 0.5), [0.3, 0.6]).round(3).tolist()
+    [-0.2, 0.3]
+    """
+    return velocity(as_mean_field(model), _checks.shares("c", c))
 
 
 def potential(model: Model, c: ArrayLike) -> Floats:
     """The continuous V with V(0) = 0 and dc/dt = -V'(c).
 
     Its minima are the states that attract. Their depths do not tell which one a finite society prefers:
-    `quasi_potential` does.
+    `dominant_states` does. The rule for `ties` makes no difference.
+
+    Examples
+    --------
+    Two valleys, and the ridge between them:
+
+    >>> import tamlib as tam
+    >>> tam.potential(tam.Model(0.2, 0.5), [0.2, 0.5, 0.8]).round(3).tolist()
+    [-0.02, 0.025, -0.02]
     """
     model, c = as_mean_field(model), _checks.shares("c", c)
-    return c**2 / 2 - integral_from_zero(model.activation, nodes_of(model), c)
+    return c**2 / 2 - cumulative_integral(model.activation, nodes_of(model), c)

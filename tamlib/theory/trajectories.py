@@ -1,7 +1,6 @@
 """The mean field in time."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +10,8 @@ from tamlib._checks import Floats
 from tamlib.model import Model
 from tamlib.rule import TIE_TOLERANCE
 from tamlib.theory._numerics import BESIDE, NOISE, around, integrals, snap_to_jumps, zeros
-from tamlib.theory.mean_field import as_mean_field, is_piecewise_linear, jumps_of, nodes_of, slope
-from tamlib.theory.steady_states import landmarks
+from tamlib.theory.mean_field import as_mean_field, is_piecewise_linear, jumps_of, nodes_of, slope, velocity
+from tamlib.theory.steady_states import Landmark, landmarks, next_stop
 
 
 def trajectory(model: Model, c0: ArrayLike, times: ArrayLike) -> Floats:
@@ -20,28 +19,31 @@ def trajectory(model: Model, c0: ArrayLike, times: ArrayLike) -> Floats:
 
     An array of starts gives one row for each. A trajectory that reaches a pinned state stays there.
     Step distributions are solved exactly, and smooth ones to about 1e-9, or as well as `c0` is known.
+    Takes every rule for `ties`, which decides a start that lies on a threshold.
+
+    Examples
+    --------
+    One start below the critical mass, and one above:
+
+    >>> import tamlib as tam
+    >>> tam.trajectory(tam.Model(0.1, tam.Beta(5, 8)), [0.25, 0.3], [0, 20]).round(2).tolist()
+    [[0.25, 0.1], [0.3, 0.9]]
     """
     model, starts, times = as_mean_field(model), _checks.shares("c0", c0), _checks.numbers("times", times)
-    stops = np.array([mark.c for mark in landmarks(model)])
-    paths = [_path(model, start, stops, times.ravel()) for start in starts.flat]
+    marks = landmarks(model)
+    paths = [_path(model, start, marks, times.ravel()) for start in starts.flat]
     return np.reshape(paths, starts.shape + times.shape)[()]
 
 
-def _velocity(model: Model, c: Any) -> Any:
-    """The drift, accurate next to both ends."""
-    return np.where(c < 0.5, model.activation(c) - c, 1 - c - model.deactivation(c))
-
-
-def _path(model: Model, start: float, stops: Floats, times: Floats) -> Floats:
-    push = float(_velocity(model, start))
+def _path(model: Model, start: float, marks: list[Landmark], times: Floats) -> Floats:
+    push = float(velocity(model, start))
     is_still = abs(push) <= TIE_TOLERANCE * min(start, 1 - start)
     nudged = start
     if not np.isnan(snap_to_jumps(np.array(start), jumps_of(model))):  # the flow just beside it may differ
         nudged = start * (1 + np.sign(push) * BESIDE) + np.sign(push) * 1e-300
-    if is_still or not 0 <= nudged <= 1 or np.sign(_velocity(model, nudged)) != np.sign(push):
+    if is_still or not 0 <= nudged <= 1 or np.sign(velocity(model, nudged)) != np.sign(push):
         return np.full(times.shape, start)
-    # A flow on a line never turns, so it ends at the first landmark in its way.
-    end = stops[stops > nudged].min(initial=1) if push > 0 else stops[stops < nudged].max(initial=0)
+    end = next_stop(marks, nudged, push)
     solve = _exponential_pieces if is_piecewise_linear(model) else _by_travel_time
     return np.clip(solve(model, start, end, times), min(start, end), max(start, end))
 
@@ -67,12 +69,12 @@ def _by_travel_time(model: Model, start: float, end: float, times: Floats) -> Fl
     """
     direction, nodes = np.sign(end - start), nodes_of(model)
     bottlenecks = zeros(partial(slope, model), nodes, NOISE)
-    take_off = start + direction * np.exp2(np.arange(np.log2(abs(_velocity(model, start))) - 8, 0))
+    take_off = start + direction * np.exp2(np.arange(np.log2(abs(velocity(model, start))) - 8, 0))
     edges = np.unique(np.concatenate([nodes, take_off, *map(around, [start, end, *bottlenecks])]))
     edges = edges[(edges >= min(start, end)) & (edges <= max(start, end))][:: int(direction)]
 
     def slowness(c: Floats) -> Floats:
-        return direction / np.maximum(direction * _velocity(model, c), 1e-305)
+        return direction / np.maximum(direction * velocity(model, c), 1e-305)
 
     with np.errstate(over="ignore"):
         entered = np.append(0, np.cumsum(integrals(slowness, edges[:-1], edges[1:])))

@@ -1,5 +1,6 @@
 """Thresholds with a density. A tie has probability 0, so the tie rule makes no difference."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -27,6 +28,14 @@ class Beta(Law):
     ----------
     alpha, beta
         Shape parameters above 0. The mean threshold is ``alpha / (alpha + beta)``.
+
+    Examples
+    --------
+    >>> import tamlib as tam
+    >>> float(tam.Beta(2, 2).convinced(0.25))  # the share of agents whom c = 0.25 convinces
+    0.15625
+    >>> tam.Beta.from_mode(0.25, alpha=3)
+    Beta(alpha=3.0, beta=7.0)
     """
 
     alpha: float
@@ -107,10 +116,13 @@ class ScipyLaw(Law):
         self._frozen = frozen
 
     def __repr__(self) -> str:
-        arguments = [*map(str, self._frozen.args), *(f"{k}={v}" for k, v in self._frozen.kwds.items())]
         # A histogram or a reader's own family keeps its shape outside its arguments.
         shape = digest(np.round(self.convinced(np.linspace(0, 1, 257)), 9))
-        return f"{self._frozen.dist.name}({', '.join(arguments)}) #{shape}"
+        return f"{self.spelling()} #{shape}"
+
+    def spelling(self) -> str:
+        arguments = [*map(str, self._frozen.args), *(f"{k}={v}" for k, v in self._frozen.kwds.items())]
+        return f"{self._frozen.dist.name}({', '.join(arguments)})"
 
     def convinced(self, share: ArrayLike, ties: Ties = "active") -> Floats:
         return self._frozen.cdf(share)
@@ -134,3 +146,28 @@ class ScipyLaw(Law):
         if (bins := getattr(self._frozen.dist, "_hbins", None)) is not None:  # a histogram has more of them
             kinks = low + (high - low) * (bins - bins[0]) / (bins[-1] - bins[0])
         return np.concatenate([self._frozen.ppf(chances), kinks - 1e-11, kinks, kinks + 1e-11])
+
+
+class ScipyVariable(ScipyLaw):
+    """One of scipy's newer distributions, such as `Normal` or `Mixture`, whose methods have other names."""
+
+    def spelling(self) -> str:
+        return " ".join(re.sub(r" at 0x\w+", "", str(self._frozen)).split())
+
+    def unconvinced(self, share: ArrayLike, ties: Ties = "active") -> Floats:
+        return self._frozen.ccdf(share)
+
+    def draw(self, rng: np.random.Generator, n: int) -> Floats:
+        return _off_the_ends(self._frozen.sample(n, rng=rng), *self._frozen.support())
+
+    def log_chances(self, share: Floats, ties: Ties = "active") -> tuple[Floats, Floats]:
+        with np.errstate(all="ignore"):
+            return self._frozen.logcdf(share), self._frozen.logccdf(share)
+
+    def quantiles(self, chances: Floats) -> Floats:
+        parts = getattr(self._frozen, "components", [self._frozen])
+        kinks = np.ravel([part.support() for part in parts])
+        with np.errstate(all="ignore"):
+            return np.concatenate(
+                [*(part.icdf(chances) for part in parts), kinks - 1e-11, kinks, kinks + 1e-11]
+            )

@@ -17,13 +17,25 @@ laws = (
 )
 
 
+# Laws with round numbers, for which the drift vanishes on a jump or just beside it.
+quarters = st.sampled_from([0, 0.25, 0.5, 0.5, 0.75, 1, np.inf])
+round_laws = st.lists(quarters, min_size=1, max_size=4).map(tam.Empirical) | st.sampled_from(
+    [tam.Beta(1, 1), tam.Beta(2, 2), tam.Beta(2, 1), stats.uniform(0.5, 0.5), stats.uniform(-1, 2)]
+)
+
+
+@example(tam.Empirical([0.1, 0.5]), tam.Beta(2, 2), 10)
+@example(tam.Empirical([0.5, 0.9]), tam.Beta(2, 2), 10)
+@example(tam.Beta(2, 2), tam.Empirical([0.1, 0.5]), 10)
+@example(tam.Beta(2, 2), 0, 10)
+@example(stats.uniform(-1, 2), tam.Empirical([np.inf]), 20)
 @example(tam.Empirical([0.5, 0.9]), None, 10)
 @example(tam.Empirical([0.5, 0.9]), None, 40)
 @example(tam.Empirical([0.2, 0.5, 0.8, 0.9]), None, 10)
 @example(tam.Beta(50, 2), 1, 10)
 @example(tam.Beta(1, 1), 1, 0)
-@settings(max_examples=250)
-@given(laws, st.none() | laws, st.integers(0, 49))
+@settings(max_examples=300)
+@given(laws | round_laws, st.none() | laws | round_laws, st.integers(0, 49))
 def test_branches_hold_the_fixed_points_of_every_p(thresholds, anti, step):
     p = 0.01371 + step / 50  # never on a tipping point of these step distributions
     crossed = sorted(

@@ -36,7 +36,7 @@ def test_potential_of_one_threshold_has_a_kink_and_no_jump(p, r):
 
 @pytest.mark.parametrize("function", [tam.drift, tam.potential, tam.quasi_potential])
 def test_arrays_keep_their_shape_and_bad_shares_are_named(function):
-    model = tam.Model(0.1, tam.Beta(2, 3))
+    model = tam.Model(0.1, tam.Beta(2, 3), redraw_thresholds=True)
     assert function(model, np.full((2, 3), 0.4)).shape == (2, 3)
     assert np.ndim(function(model, 0.4)) == 0
     for bad in (1.2, [0.1, np.nan], "0.4"):

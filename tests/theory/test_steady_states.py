@@ -1,3 +1,5 @@
+import math
+
 import mpmath
 import numpy as np
 import pytest
@@ -6,6 +8,9 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import tamlib as tam
+from tamlib._checks import ApproximationWarning
+
+pytestmark = pytest.mark.filterwarnings("error::tamlib._checks.ApproximationWarning")
 
 shapes = st.floats(np.log(0.05), np.log(1e4)).map(np.exp)
 chances = st.sampled_from([0, 1e-6, 0.5, 1]) | st.floats(1e-4, 1)
@@ -128,3 +133,63 @@ def test_a_fine_histogram_hides_no_root():
     thresholds = stats.rv_histogram((counts, edges), density=True)
     drift = 0.1217 + (1 - 2 * 0.1217) * thresholds.cdf(edges) - edges  # linear between the edges
     assert len(tam.fixed_points(tam.Model(0.1217, thresholds))) == np.count_nonzero(np.diff(drift > 0)) == 5
+
+
+@pytest.mark.parametrize("p", [1e-11, 1e-13, 1e-15, 1e-17, 1e-300])
+@pytest.mark.parametrize(
+    ("thresholds", "expected"),
+    [
+        (tam.Beta(0.5, 0.5), [0.5]),
+        (tam.Beta(3, 1), [0]),
+        (tam.Beta(1, 3), [1]),
+        (tam.Beta(4, 4), [0, 0.5, 1]),
+        (stats.uniform(0.2, 0.8), [0]),
+        (tam.Empirical([0, 0.5, 1]), [1 / 3, 2 / 3]),
+        (1, [0]),
+    ],
+)
+def test_the_least_anticonformity_ends_an_unstable_consensus(p, thresholds, expected):
+    assert [c for c, _ in states(tam.Model(p, thresholds))] == pytest.approx(expected, abs=1e-9)
+
+
+def test_the_drift_keeps_a_tiny_p_at_both_ends():
+    assert tam.drift(tam.Model(1e-20, tam.Beta(3, 3)), [0, 1]).tolist() == [1e-20, -1e-20]
+
+
+@pytest.mark.parametrize(
+    ("counts", "borders"),
+    [
+        ([0, 2, 1, 2, 0], [0.4]),  # the flow leaves the interval on both sides
+        ([0, 2, 1, 0, 2], [0.4]),  # only below it
+        ([2, 0, 1, 2, 0], [0.6]),  # only above it
+        ([2, 0, 1, 0, 2], []),
+    ],
+)
+def test_a_continuum_can_part_two_basins(counts, borders):
+    model = tam.Model(0, stats.rv_histogram((counts, np.linspace(0, 1, 6))))
+    assert tam.basin_borders(model) == pytest.approx(borders)
+    assert tam.critical_mass(model) == pytest.approx(borders[0] if borders else None)
+
+
+def test_a_step_between_two_answers_does_not_pass_for_the_tipping_point():
+    model = tam.Model(0.02, tam.Empirical(np.random.default_rng(2).beta(2, 3, 1000)))
+    borders = np.array(tam.basin_borders(model))
+    jumps = tam.trajectory(model, borders + 1e-9, 1e3) - tam.trajectory(model, borders - 1e-9, 1e3)
+    assert 0.15 < borders[jumps.argmax()] < 0.25
+    with pytest.warns(
+        ApproximationWarning, match=f"jump is at {borders[jumps.argmax()]:.4g},.*basin_borders"
+    ):
+        assert tam.critical_mass(model) == pytest.approx(0.027, abs=5e-4)
+
+
+def test_committed_and_blocked_agents():
+    # Of ten agents, two are always active and one never is. The others have the threshold 1/2.
+    own, anti = [0, 0, math.inf] + [0.5] * 7, [math.inf, math.inf, 0] + [0.5] * 7
+    model = tam.Model(0.1, tam.PerAgent(own), anti_thresholds=tam.PerAgent(anti))
+    assert states(model) == [(0.27, "stable"), (0.83, "stable")]
+    assert tam.critical_mass(model) == 0.5
+    assert tam.trajectory(model, [0, 1], 50) == pytest.approx([0.27, 0.83])
+    assert tam.dominant_states(model) == pytest.approx([0.83])
+    law = tam.AgentChain(model, 10).stationary()
+    others = tam.Chain(tam.Model(0.1, 3 / 7), 7).stationary()  # who need three more of their own
+    assert law == pytest.approx([0, 0, *others, 0], abs=1e-12)
