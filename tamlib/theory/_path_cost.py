@@ -92,7 +92,7 @@ def _minimise(
         if not np.isfinite(here.value + here.hessian.sum()):
             return x, here.value, np.inf
         step = -_solve(here.hessian, here.gradient[:, None]).ravel()
-        gap = -here.gradient @ step / 2
+        gap = float(-here.gradient @ step / 2)
         if gap <= tolerance * abs(here.value) + _NOISE:
             break
         step /= max(np.abs(step).max() / 2, 1)

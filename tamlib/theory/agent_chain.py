@@ -97,6 +97,12 @@ class AgentChain:
             This many agents, chosen at random, begin active.
         active
             The agents with these labels begin active.
+
+        Examples
+        --------
+        >>> import tamlib as tam
+        >>> tam.AgentChain(tam.Model(0, 0.5), 3).stationary(active=[0, 1]).tolist()
+        [0.0, 0.0, 0.0, 1.0]
         """
         purpose = f"the moves between its {2**self.n:,} configurations. Use fewer agents, or simulate"
         _memory.require({purpose: 200 * self.n * 2**self.n}, "This chain")

@@ -106,7 +106,14 @@ class Chain:
         return _checks.whole(f"{name} (a count of active agents)", count, 0, self.n)
 
     def matrix(self) -> sparse.csr_array:
-        """The tridiagonal matrix of one elementary update: entry (i, j) is the chance to go from i to j."""
+        """The tridiagonal matrix of one elementary update: entry (i, j) is the chance to go from i to j.
+
+        Examples
+        --------
+        >>> import tamlib as tam
+        >>> tam.Chain(tam.Model(0.2, 0.5), 2).matrix().toarray().round(2).tolist()
+        [[0.8, 0.2, 0.0], [0.1, 0.5, 0.4], [0.0, 0.2, 0.8]]
+        """
         self._require_memory(96)
         up, down = np.exp(self._log_up), np.exp(self._log_down)
         stay = np.maximum(1 - np.append(up, 0) - np.append(0, down), 0)
@@ -121,6 +128,12 @@ class Chain:
             The first count. Needed only if several sets of states can trap the chain, as at p = 0.
         log
             Return natural logarithms, which stay finite where the probabilities underflow.
+
+        Examples
+        --------
+        >>> import tamlib as tam
+        >>> tam.Chain(tam.Model(0.25, 0.5), 2).stationary().round(3).tolist()
+        [0.167, 0.333, 0.5]
         """
         self._require_memory(40)
         traps = _birth_death.traps(self._log_up, self._log_down)
@@ -149,6 +162,12 @@ class Chain:
             A time, or an array of times for one row each.
         progress
             Whether long work shows a bar. By default it does in a terminal and in Jupyter.
+
+        Examples
+        --------
+        >>> import tamlib as tam
+        >>> tam.Chain(tam.Model(0.2, 0.5), 2).distribution(0, mcs=1).round(2).tolist()  # two updates
+        [0.66, 0.26, 0.08]
         """
         times = _checks.numbers("mcs", mcs, 0, 1e290)
         if np.ndim(start) == 0:
@@ -168,6 +187,12 @@ class Chain:
 
         Infinite if that may never happen. With `log`, the natural logarithm, which is finite also
         where the time exceeds 1e308.
+
+        Examples
+        --------
+        >>> import tamlib as tam
+        >>> round(tam.Chain(tam.Model(0.3, 0.5), 1000).passage_time(300, 700, log=True), 1)
+        85.9
         """
         start, target = self._state("start", start), self._state("target", target)
         if start <= target:
@@ -184,6 +209,12 @@ class Chain:
 
         λ₂ is the second largest eigenvalue of `matrix`. The result keeps its relative accuracy up to
         1e308. It is infinite beyond that, and where the chain never forgets.
+
+        Examples
+        --------
+        >>> import tamlib as tam
+        >>> round(tam.Chain(tam.Model(0.5, 0.5), 100).relaxation_time(), 6)  # every update is a coin toss
+        1.0
         """
         self._require_memory(160)
         if len(_birth_death.traps(self._log_up, self._log_down)) > 1:

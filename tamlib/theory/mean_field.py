@@ -53,7 +53,7 @@ def densities(model: Model, c: ArrayLike) -> tuple[Floats, Floats]:
     return density, density if model.anti_law is model.law else np.minimum(model.anti_law.density(c), 1e150)
 
 
-def velocity(model: Model, c: Any) -> Floats:
+def velocity(model: Model, c: Any) -> Any:
     """q(c) - c, from whichever of q and 1 - q is accurate there."""
     return np.where(c < 0.5, model.activation(c) - c, 1 - c - model.deactivation(c))[()]
 

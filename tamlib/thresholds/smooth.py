@@ -1,6 +1,8 @@
 """Thresholds with a density. A tie has probability 0, so the tie rule makes no difference."""
 
+import copyreg
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -131,6 +133,8 @@ class ScipyLaw(Law):
         return self._frozen.sf(share)
 
     def density(self, share: ArrayLike) -> Floats:
+        if hasattr(getattr(self._frozen, "dist", None), "_hbins"):  # a histogram's last bin lacks its edge
+            share = np.minimum(share, 1 - 1e-15)
         with np.errstate(all="ignore"):
             return self._frozen.pdf(share)
 
@@ -151,18 +155,37 @@ class ScipyLaw(Law):
 class ScipyVariable(ScipyLaw):
     """One of scipy's newer distributions, such as `Normal` or `Mixture`, whose methods have other names."""
 
+    def __init__(self, frozen: Any) -> None:
+        from scipy import stats
+
+        super().__init__(frozen)
+        # scipy unpickles every Normal as the standard one, which would change the model on a remote worker.
+        copyreg.pickle(stats.Normal, lambda normal: normal.__reduce_ex__(1))
+
     def spelling(self) -> str:
         return " ".join(re.sub(r" at 0x\w+", "", str(self._frozen)).split())
 
+    def _mended(self, function: Callable[[Any], Any], share: ArrayLike, low: float, high: float) -> Floats:
+        """scipy's quadrature gives NaN within rounding error of the support's ends. These are the limits."""
+        with np.errstate(all="ignore"):
+            values = function(share)
+            if np.isnan(values).any():
+                ends = [np.isclose(share, end, rtol=0, atol=1e-12) for end in self._frozen.support()]
+                values = np.where(np.isnan(values), np.select(ends, [low, high], np.nan), values)[()]
+        return values
+
+    def convinced(self, share: ArrayLike, ties: Ties = "active") -> Floats:
+        return self._mended(self._frozen.cdf, share, 0, 1)
+
     def unconvinced(self, share: ArrayLike, ties: Ties = "active") -> Floats:
-        return self._frozen.ccdf(share)
+        return self._mended(self._frozen.ccdf, share, 1, 0)
 
     def draw(self, rng: np.random.Generator, n: int) -> Floats:
         return _off_the_ends(self._frozen.sample(n, rng=rng), *self._frozen.support())
 
     def log_chances(self, share: Floats, ties: Ties = "active") -> tuple[Floats, Floats]:
-        with np.errstate(all="ignore"):
-            return self._frozen.logcdf(share), self._frozen.logccdf(share)
+        logcdf, logccdf = self._frozen.logcdf, self._frozen.logccdf
+        return self._mended(logcdf, share, -np.inf, 0), self._mended(logccdf, share, 0, -np.inf)
 
     def quantiles(self, chances: Floats) -> Floats:
         parts = getattr(self._frozen, "components", [self._frozen])

@@ -137,7 +137,7 @@ def test_a_fine_staircase_has_the_barrier_of_its_law(n):
 
 
 def log_time(chances, sizes, start, target):
-    """Exactly, for two groups, whose chances to be reset to active are `chances(c)`. Nothing is subtracted."""
+    """Exactly, for two groups that are reset to active with `chances(c)`. Nothing is subtracted."""
     n, width = sum(sizes), sizes[1] + 1
     first, second = np.divmod(np.arange((sizes[0] + 1) * width), width)
     q = np.broadcast_arrays(first, *chances((first + second) / n))[1:]

@@ -1,6 +1,7 @@
 """Answers that were computed without tamlib."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -31,7 +32,7 @@ def test_stationary_laws(solver, case):
 
 @pytest.mark.parametrize("case", REFERENCE["stationary_at"])
 def test_logarithms_of_stationary_laws(case):
-    law = tam.Chain(model_of(case), case["n"]).stationary(log=True)
+    law = tam.Chain(replace(model_of(case), redraw_thresholds=True), case["n"]).stationary(log=True)
     assert {k: law[int(k)] for k in case["log_pi"]} == pytest.approx(case["log_pi"], rel=1e-12)
 
 

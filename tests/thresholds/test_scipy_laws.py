@@ -49,12 +49,12 @@ def test_their_draws_are_seeded_and_follow_the_law(newer, older):
 def test_a_family_of_ones_own():
     class Wedge:
         __make_distribution_version__ = "1.16.0"
-        parameters, support = {}, (0, 1)  # noqa: RUF012
+        parameters, support = {"power": (0, np.inf)}, (0, 1)
 
-        def pdf(self, x):
-            return 2 * x
+        def pdf(self, x, power):
+            return power * x ** (power - 1)
 
-    law = as_law(stats.make_distribution(Wedge())())
+    law = as_law(stats.make_distribution(Wedge())(power=2))
     assert law.convinced(SHARES) == pytest.approx(SHARES**2)
     assert "0x" not in repr(law)
 
