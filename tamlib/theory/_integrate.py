@@ -1,5 +1,6 @@
 """Following the equations of a network in time, with scipy's LSODA."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -27,9 +28,11 @@ def follow(
     **options: Any,
 ) -> Floats:
     """The share ``state @ weights`` at increasing `times`. `options` go to `scipy.integrate.odeint`."""
+    calls = itertools.count(1)
 
     def reporting_flow(state: Floats, time: float) -> Floats:
-        report(math.log(2 + time) / math.log(2 + times[-1]))  # steps lengthen as the flow comes to rest
+        if next(calls) % 32 == 0:  # for one degree, reporting takes longer than the flow
+            report(math.log(2 + time) / math.log(2 + times[-1]))  # steps lengthen as the flow comes to rest
         return flow(state)
 
     # With a first step of its own choice, odeint refuses times that lie very close together.
@@ -38,7 +41,8 @@ def follow(
     for first in range(0, times.size, _TIMES_AT_ONCE):
         part = slice(first, first + _TIMES_AT_ONCE)
         path, outcome = integrate.odeint(reporting_flow, state, np.append(now, times[part]), **options)
-        if times[part][-1] > now and "successful" not in outcome["message"]:
-            raise ArithmeticError(f"The equations could not be followed: {outcome['message']} Use simulate")
+        gave_up = times[part][-1] > now and "successful" not in outcome["message"]
+        if gave_up or not np.isfinite(path).all():
+            raise ArithmeticError("The equations could not be followed for this model. Use simulate instead")
         shares[part], state, now = path[1:] @ weights, path[-1], times[part][-1]
     return shares.clip(0, 1)

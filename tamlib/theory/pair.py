@@ -85,8 +85,8 @@ def bistable_limit(model: Model, degree: Any, *, progress: bool | None = None) -
     """The p, at most 1/2, up to which `pair_approximation` ends apart from c0 = 0 and c0 = 1.
 
     Found by bisection, which takes the range to begin at p = 0, and good to about 3e-4 as a solution of
-    that approximation. The network's own limit can be lower by about 0.02. The model's own p plays no part.
-    The arguments are those of `pair_approximation`, and so is the warning about graphs.
+    that approximation. On regular graphs the master equation puts it up to 0.01 lower. The model's own p
+    plays no part. The arguments are those of `pair_approximation`, and so is the warning about graphs.
 
     Examples
     --------
@@ -110,38 +110,59 @@ def bistable_limit(model: Model, degree: Any, *, progress: bool | None = None) -
 def _long_run(
     flips: Floats, network: RandomNetwork, c0: float, report: Callable[[float], None] = lambda done: None
 ) -> float:
-    degrees, weights = network.degrees, network.weights
-    link_weights = degrees * weights / (degrees @ weights)
-
-    def flow(state: Floats) -> Floats:
-        return _flow(state, degrees, link_weights, flips)
-
-    start = np.append(np.repeat([1 - c0, c0], degrees.size), c0 * (1 - c0))
-    of_active = np.concatenate([0 * weights, weights, [0]])
-    return float(
-        follow(flow, start, _LONG_RUN, of_active, report, rtol=1e-8, atol=1e-10 * least_spark(c0, flips))[0]
-    )
-
-
-@jit
-def _flow(state: Floats, degrees: Ints, link_weights: Floats, flips: Floats) -> Floats:
     """The state holds the inactive share of each degree, the active share of each, and the mixed links.
 
     Both shares are kept, and treated alike, so that a tiny minority of either kind is not lost to rounding.
     """
-    inactive, active, mixed = state[: degrees.size], state[degrees.size : -1], max(state[-1], 1e-300)
-    # The odds that a neighbour disagrees, for an inactive and for an active agent.
-    odds_if_inactive = mixed / max((link_weights * inactive).sum() - mixed, 1e-300)
-    odds_if_active = mixed / max((link_weights * active).sum() - mixed, 1e-300)
-    change, first = np.zeros(state.size), 0
-    for i, k in enumerate(degrees):
-        joining, mixed_by_joining = _flipping(flips[0, first : first + k + 1], odds_if_inactive)
-        leaving, mixed_by_leaving = _flipping(flips[1, first : first + k + 1][::-1], odds_if_active)
-        change[i] = active[i] * leaving - inactive[i] * joining
-        change[degrees.size + i] = -change[i]
-        change[-1] += link_weights[i] * (inactive[i] * mixed_by_joining + active[i] * mixed_by_leaving)
-        first += k + 1
+    degrees, weights = network.degrees, network.weights
+    link_weights = np.tile(degrees * weights / (degrees @ weights), 2)
+    # The degrees affect each other only through three shares of link ends: inactive, active and mixed.
+    to_ends = np.eye(3).repeat([degrees.size, degrees.size, 1], axis=1) * np.append(link_weights, 1)
+
+    def flow(state: Floats) -> Floats:
+        return _flow(state, to_ends.dot(state), degrees, link_weights, flips)
+
+    def jacobian(state: Floats, _time: float) -> Floats:
+        """From five passes over the degrees, where the integrator would make two passes for each degree."""
+        ends, change, matrix = to_ends @ state, flow(state), np.zeros((state.size, state.size))
+        flipping, mixing = _rates(ends, degrees, flips)
+        matrix[:-1, :-1] = np.roll(np.diag(flipping), degrees.size, axis=0) - np.diag(flipping)
+        matrix[-1, :-1] = link_weights * mixing
+        steps = 1e-7 * np.abs(ends) + 1e-200
+        nudged = np.array(
+            [_flow(state, ends + step, degrees, link_weights, flips) for step in np.diag(steps)]
+        )
+        return matrix + (nudged - change).T / steps @ to_ends
+
+    start = np.append(np.repeat([1 - c0, c0], degrees.size), c0 * (1 - c0))
+    of_active = np.concatenate([0 * weights, weights, [0]])
+    options = {"Dfun": jacobian if degrees.size > 1 else None, "atol": 1e-9 * least_spark(c0, flips)}
+    return float(follow(flow, start, _LONG_RUN, of_active, report, rtol=1e-6, **options)[0])
+
+
+@jit
+def _flow(state: Floats, ends: Floats, degrees: Ints, link_weights: Floats, flips: Floats) -> Floats:
+    rates, change = _rates(ends, degrees, flips), np.zeros(state.size)
+    for i, share in enumerate(state[:-1]):
+        change[i] -= rates[0, i] * share
+        change[(i + degrees.size) % (2 * degrees.size)] += rates[0, i] * share
+        change[-1] += link_weights[i] * rates[1, i] * share
     return change
+
+
+@jit
+def _rates(ends: Floats, degrees: Ints, flips: Floats) -> Floats:
+    """The two rates of `_flipping`, for inactive agents of each degree and then for active ones."""
+    rates, mixed = np.empty((2, 2 * degrees.size)), max(ends[2], 1e-300)
+    for active in (0, 1):
+        odds, first = mixed / max(ends[active] - mixed, 1e-300), 0  # that a neighbour disagrees
+        for i, k in enumerate(degrees):
+            chances = flips[active, first : first + k + 1][:: -1 if active else 1]
+            rates[0, active * degrees.size + i], rates[1, active * degrees.size + i] = _flipping(
+                chances, odds
+            )
+            first += k + 1
+    return rates
 
 
 @jit

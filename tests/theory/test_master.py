@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from scipy import linalg, sparse
 
 import tamlib as tam
-from tamlib.theory.master import master_equation
 
 pytestmark = pytest.mark.filterwarnings("error::tamlib.ApproximationWarning")
 
@@ -25,14 +24,14 @@ def poisson_graph(mean_degree, n):
     ("degree", "p", "r", "c0", "c"), [(4, 0, 0.5, 0.17, 0.0862), (5, 0.2, 0.6, 1, 0.6098)]
 )
 def test_reference_values_on_regular_graphs(degree, p, r, c0, c):
-    assert master_equation(tam.Model(p, r), degree, c0, 100) == pytest.approx(c, abs=5e-5)
+    assert tam.master_equation(tam.Model(p, r), degree, c0, 100) == pytest.approx(c, abs=5e-5)
 
 
 @pytest.mark.parametrize(("mean_degree", "c", "error"), [(3, 0.9405, 0.002), (7, 0.00158, 0.00005)])
 def test_reference_values_inside_and_outside_the_cascade_window(mean_degree, c, error):
     """The errors allow for the degrees of 200,000 agents being a sample of the Poisson law."""
     graph = poisson_graph(mean_degree, 200_000)
-    assert master_equation(tam.Model(0, 0.18), graph, 0.001, 100) == pytest.approx(c, abs=error)
+    assert tam.master_equation(tam.Model(0, 0.18), graph, 0.001, 100) == pytest.approx(c, abs=error)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +48,7 @@ def test_the_whole_path_follows_simulation(model, c0):
     data = tam.simulate(model, graph, 12, c0=c0, runs=8, seed=1)
     mean, error = tam.mean_and_error(data.c)
     # Four standard errors, and 0.01 for the approximation. Another rule for ties is off by 0.1 or more.
-    assert (abs(master_equation(model, graph, c0, data.time) - mean) < 4 * error + 0.01).all()
+    assert (abs(tam.master_equation(model, graph, c0, data.time) - mean) < 4 * error + 0.01).all()
 
 
 @settings(max_examples=20)
@@ -64,32 +63,32 @@ def test_couples_are_solved_exactly(p, r, ties, c0):
     q0, q1 = model.activation([0, 1])
     rates = np.array([[0, 2 * q0, 0], [1 - q0, 0, q1], [0, 2 * (1 - q1), 0]])  # by how many of two are active
     law = [(1 - c0) ** 2, 2 * c0 * (1 - c0), c0**2] @ linalg.expm(1.5 * (rates - np.diag(rates.sum(axis=1))))
-    assert master_equation(model, 1, c0, 1.5) == pytest.approx(law @ [0, 0.5, 1], abs=1e-5)
+    assert tam.master_equation(model, 1, c0, 1.5) == pytest.approx(law @ [0, 0.5, 1], abs=1e-5)
 
 
 @settings(max_examples=20)
 @given(st.floats(0, 1), st.integers(1, 12), st.floats(0, 1))
 def test_uniform_thresholds_relax_like_a_noisy_voter_model(p, degree, c0):
     times = np.array([0, 0.5, 4])
-    c = master_equation(tam.Model(p, tam.Beta(1, 1), redraw_thresholds=True), degree, c0, times)
+    c = tam.master_equation(tam.Model(p, tam.Beta(1, 1), redraw_thresholds=True), degree, c0, times)
     assert c == pytest.approx(0.5 + (c0 - 0.5) * np.exp(-2 * p * times), abs=1e-5)
 
 
 def test_a_state_may_die_out_or_never_be_there():
-    c = master_equation(tam.Model(0, 0.5), 7, [0, 0.05, 0.95, 1], [100, 1e9])
+    c = tam.master_equation(tam.Model(0, 0.5), 7, [0, 0.05, 0.95, 1], [100, 1e9])
     assert c == pytest.approx(np.repeat([[0], [0], [1], [1]], 2, axis=1), abs=1e-6)
 
 
 def test_the_least_spark_is_followed():
-    assert master_equation(tam.Model(0, 0.1), 10, 1e-15, 100) == pytest.approx(1, abs=1e-6)
-    assert master_equation(tam.Model(1e-15, 1), 10, 1, 100) == pytest.approx(0, abs=1e-6)
+    assert tam.master_equation(tam.Model(0, 0.1), 10, 1e-15, 100) == pytest.approx(1, abs=1e-6)
+    assert tam.master_equation(tam.Model(1e-15, 1), 10, 1, 100) == pytest.approx(0, abs=1e-6)
 
 
 @pytest.mark.parametrize("c0", [0.3, [], [[0.1], [0.9]]])
 @pytest.mark.parametrize("times", [0, [], [[3, 1e-300], [0, 3]], np.linspace(5, 0, 450)])
 def test_results_are_shaped_and_ordered_like_trajectories(c0, times):
     model = tam.Model(0.2, tam.Beta(1, 1), redraw_thresholds=True)  # for which the mean field is exact
-    c, expected = master_equation(model, 3, c0, times), tam.trajectory(model, c0, times)
+    c, expected = tam.master_equation(model, 3, c0, times), tam.trajectory(model, c0, times)
     assert c.shape == expected.shape
     assert c == pytest.approx(expected, abs=1e-5)
 
@@ -108,7 +107,7 @@ def test_results_are_shaped_and_ordered_like_trajectories(c0, times):
 )
 def test_refusals(change, name):
     with pytest.raises((ValueError, TypeError), match=f"^{name} must"):
-        master_equation(**{"model": tam.Model(0.1, 0.5), "degree": 4, "c0": 0, "times": 1} | change)
+        tam.master_equation(**{"model": tam.Model(0.1, 0.5), "degree": 4, "c0": 0, "times": 1} | change)
 
 
 def test_an_interrupt_ends_a_long_integration():
@@ -117,13 +116,13 @@ def test_an_interrupt_ends_a_long_integration():
     try:
         with pytest.raises(KeyboardInterrupt):
             timer.start()
-            master_equation(tam.Model(0, 0.5), 10_000, np.linspace(0.6, 0.7, 1000), 100)
+            tam.master_equation(tam.Model(0, 0.5), 10_000, np.linspace(0.6, 0.7, 1000), 100)
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, handler)
 
 
-SOLVERS = [lambda model, graph: master_equation(model, graph, 1, 1), tam.pair_approximation]
+SOLVERS = [lambda model, graph: tam.master_equation(model, graph, 1, 1), tam.pair_approximation]
 
 
 @pytest.mark.parametrize("solve", [*SOLVERS, tam.bistable_limit])

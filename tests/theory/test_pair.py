@@ -108,3 +108,10 @@ def test_no_warning_where_simulation_agrees(p, r, degree, c0):
     model, graph = tam.Model(p, r), nx.random_regular_graph(degree, 4000, seed=1)
     simulated = tam.simulate(model, graph, 200, c0=c0, seed=1).c[0, -1].item()
     assert tam.pair_approximation(model, graph, c0) == pytest.approx(simulated, abs=1 / np.sqrt(4000))
+
+
+@given(st.sampled_from([0, 1]), st.floats(0, 1), st.sampled_from([0, 1e-9, 0.3, 1]), st.integers(0, 9))
+def test_a_society_that_freezes_has_an_answer(p, r, c0, seed):
+    """Without noise the resting points form a continuum, on which the Jacobian is singular."""
+    graph = nx.gnm_random_graph(200, 300, seed=seed)
+    assert 0 <= tam.pair_approximation(tam.Model(p, r), graph, c0, check=False) <= 1

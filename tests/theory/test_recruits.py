@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tamlib as tam
-from tamlib.theory.recruits import tipping_sets
 
 N = 6
 SOCIETIES = st.one_of(
@@ -36,33 +35,33 @@ def test_the_sets_are_those_that_tip_a_simulation(society, thresholds, size, tie
     model = tam.Model(0, tam.PerAgent(thresholds), ties=ties)
     for goal in range(N + 1):
         expected = [recruits for recruits, count in counts.items() if count >= goal]
-        assert tipping_sets(model, society, size, goal=goal / N) == expected
+        assert tam.tipping_sets(model, society, size, goal=goal / N) == expected
 
 
 def test_a_cascade_runs_along_the_edges():
     chain = nx.DiGraph([("Ada", "Bo"), ("Bo", "Cy")])
-    assert tipping_sets(tam.Model(0, 0.5), chain, 1) == [("Ada",)]
-    assert tipping_sets(tam.Model(0, 0.5), chain.reverse(), 1) == [("Cy",)]
+    assert tam.tipping_sets(tam.Model(0, 0.5), chain, 1) == [("Ada",)]
+    assert tam.tipping_sets(tam.Model(0, 0.5), chain.reverse(), 1) == [("Cy",)]
 
 
 def test_a_blocked_agent_stops_a_cascade_unless_recruited():
     model = tam.Model(0, tam.PerAgent({"c": 0.5, "b": math.inf, "a": 0.5}))
-    assert tipping_sets(model, nx.path_graph("abc"), 1) == [("b",)]
+    assert tam.tipping_sets(model, nx.path_graph("abc"), 1) == [("b",)]
 
 
 def test_a_goal_is_read_as_a_person_reads_it():
     model = tam.Model(0, tam.PerAgent([0] * 55 + [1] * 45))
-    assert tipping_sets(model, 100, 0, goal=0.55) == [()]
-    assert tipping_sets(model, 100, 0, goal=0.551) == []
+    assert tam.tipping_sets(model, 100, 0, goal=0.55) == [()]
+    assert tam.tipping_sets(model, 100, 0, goal=0.551) == []
 
 
 def test_a_search_of_several_batches_misses_no_set():
     ring = nx.cycle_graph(160)
-    assert tipping_sets(tam.Model(0, 0.5), ring, 2) == list(combinations(ring, 2))
+    assert tam.tipping_sets(tam.Model(0, 0.5), ring, 2) == list(combinations(ring, 2))
 
 
 def test_random_ties_are_taken_where_none_can_occur():
-    assert tipping_sets(tam.Model(0, 0.4, ties="random"), nx.path_graph(2), 1) == [(0,), (1,)]
+    assert tam.tipping_sets(tam.Model(0, 0.4, ties="random"), nx.path_graph(2), 1) == [(0,), (1,)]
 
 
 @pytest.mark.parametrize(
@@ -80,4 +79,4 @@ def test_random_ties_are_taken_where_none_can_occur():
 )
 def test_refusals(model, society, size, goal, name):
     with pytest.raises(ValueError, match=f"^{name} must"):
-        tipping_sets(model, society, size, goal=goal)
+        tam.tipping_sets(model, society, size, goal=goal)
