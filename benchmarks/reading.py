@@ -1,7 +1,7 @@
 """Time `read_network` on edge lists of growing size: ``python -m benchmarks.reading``.
 
-The graphs have a mean degree of 20. On a ring lattice, a steady time per edge shows that the work is linear.
-A random graph (``--random``) takes the same steps, but reaches all over memory as it outgrows the caches.
+Each time is the best of three, for a mean degree of 20. A steady time per edge on a ring shows linear work.
+A random graph takes the same steps, but reaches all over memory as it outgrows the caches.
 """
 
 import argparse
@@ -47,18 +47,19 @@ def seconds_to_read(path: Path, edges: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--edges", type=float, nargs="+", default=[1e4, 1e5, 1e6, 1e7])
+    parser.add_argument("--edges", type=float, nargs="+", default=[1e4, 1e5, 1e6])
     parser.add_argument("--form", choices=FORMS, default="snap")
-    parser.add_argument("--random", action="store_true")
     options = parser.parse_args()
-    print("| Edges | File (MB) | Time (s) | Time per edge (µs) |\n|---:|---:|---:|---:|")
+    print("| Edges | Ring lattice | An edge | Random graph | An edge |\n|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.txt")
         for edges in map(int, options.edges):
-            write_edges(path, options.form, edges, options.random)
-            seconds = seconds_to_read(path, edges)
-            size = path.stat().st_size / 1e6
-            print(f"| {edges:,} | {size:.1f} | {seconds:.2f} | {1e6 * seconds / edges:.1f} |", flush=True)
+            cells = [f"{edges:,}"]
+            for random in (False, True):
+                write_edges(path, options.form, edges, random)
+                seconds = min(seconds_to_read(path, edges) for _ in range(3))
+                cells += [f"{seconds:.2f} s", f"{1e6 * seconds / edges:.1f} µs"]
+            print("|", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from tamlib.readers._cells import MISSING, NO, YES, plain_name
+from tamlib.readers._cells import MISSING, NO, YES, counts_up, plain_name
 from tamlib.readers._edges import Edges
 from tamlib.readers._table import Table
 
@@ -172,7 +172,7 @@ def refuse_dyads(table: Table, ends: list[int], edges: Edges) -> None:
     for column in sorted(set(range(table.first, min(table.width, 100))) - set(ends)):
         no, blank, yes = (data.matches(pattern, data.column(column)) for pattern in (NO, MISSING, YES))
         is_binary = (no | blank | yes).all() and (no.any() or (blank.any() and len(data) > 2))
-        is_often_none = (no | blank).mean() > 0.1 and (no.sum() > 1 or len(data) > 5)
+        is_often_none = (no | blank).mean() > 0.1 and (no.sum() > 1 or blank.sum() > 1)
         if (is_binary or is_often_none) and not (no | blank).all() and not table.counts_up(column):
             found.append(column)
     if not found:
@@ -187,13 +187,18 @@ def refuse_dyads(table: Table, ends: list[int], edges: Edges) -> None:
     sizes = np.bincount(connected_components(pairs, directed=False)[1])  # classes are asked one by one
     if sizes.max() > 2 and sparse.triu(pairs + pairs.T, 1).nnz >= 0.8 * (sizes * (sizes - 1) / 2).sum():
         raise table.file.error(f"this is a dyad list: nearly every pair has a row, and {cause}")
-    if any(data.matches(NO, data.column(column)).any() for column in likely):
+    if any(data.matches(NO, data.column(i)).mean() > (0 if i in likely else 0.4) for i in found):
         table.file.warn(f"every row is read as a tie, but {cause}")
 
 
-def refuse_counts(table: Table) -> None:
-    """METIS counts nodes and edges in its first row, as some edge lists do."""
+def check_first_row(table: Table) -> None:
+    """Numbers in the first row may number the columns, or count the nodes and edges, as in METIS."""
     top, rest = table.top_row, table.data.cells[1:]
+    is_counting = (
+        table.data.delimiter == "," and top[:2] == ["0", "1"] and counts_up(top) and not table.header
+    )
+    if is_counting and rest.nnz and not table.data.matches("[012]", rest[:, :2].data).any():
+        table.file.warn(f"{top} is read as data. If it is pandas' header, pass header=True", table.top_line)
     if not re.fullmatch(r"\d{1,12} \d{1,12}( [01]{1,3}( \d)?)?", " ".join(top)) or rest.shape[0] < 3:
         return
     n, m, form = int(top[0]), int(top[1]), "".join(top[2:3]).zfill(3)

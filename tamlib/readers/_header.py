@@ -60,7 +60,7 @@ class Top:
         start = len(list(takewhile(self._is_wording, range(len(rows) - 1))))
         while start and not rows[start - 1]:  # a missing value
             start -= 1
-        wide = [index for index in range(start) if self._spans_table(rows[index])]
+        wide = [index for index in range(start) if self._spans_table(index)]
         if wide and (wide[-1] == start - 1 or not self.is_spaced):
             last = wide[-1]
             if header is None and last - 1 in wide and lines[last - 1] == lines[last] - 1:
@@ -72,7 +72,7 @@ class Top:
         if header is not False and len(generic) == 1 and generic[0] <= start and not self._recurs(generic[0]):
             return generic[0] + 1, True
         if header:
-            return next((i for i in range(start, len(rows)) if self._spans_table(rows[i])), start) + 1, True
+            return next((i for i in range(start, len(rows)) if self._spans_table(i)), start) + 1, True
         if header is None and self._could_be_header(start) and not self._recurs(start):
             raise self._in_doubt(start)
         set_apart = start and lines[start] > lines[start - 1] + 1
@@ -89,10 +89,13 @@ class Top:
     def _has_enough(self, cells: list[str]) -> bool:
         return sum(map(bool, cells)) >= (2 if self.is_ragged else min(2, len(self.shape) - self.first))
 
-    def _spans_table(self, cells: list[str]) -> bool:
+    def _spans_table(self, index: int) -> bool:
+        cells, is_set_apart = self.rows[index], np.ptp(self.grid.lines[index : index + 2]) > 1
         if self.is_spaced and (self.numeric or not self.is_ragged):
             return len(cells) == len(self.shape)
-        return self._has_enough(cells) and (self.is_ragged or len(cells) > max(self.numeric, default=0))
+        if self.is_ragged:
+            return self._has_enough(cells) and not (self.is_spaced and is_set_apart)
+        return self._has_enough(cells) and len(cells) > max(self.numeric, default=0)
 
     def _is_wording(self, index: int) -> bool:
         """Whether a row differs from the data in the way that a title or a header does."""
@@ -102,7 +105,7 @@ class Top:
             return True
         if NUMBER.fullmatch(next(filter(None, cells))):
             return False
-        if not self._spans_table(cells):
+        if not self._spans_table(index):
             return not ("number" in shape_of(cells) or self._recurs(index))
         values = [cell for column, cell in enumerate(cells) if cell and column in self.numeric]
         is_data = any(MISSING.fullmatch(value) or _MEANT_AS_NUMBER.fullmatch(value) for value in values)
@@ -112,7 +115,7 @@ class Top:
         shape = shape_of(self.rows[index])
         words_over_numbers = self.first in self.numeric and shape[self.first :][:1] == ("text",)
         unlike_data = words_over_numbers if "number" in shape else not self.numeric
-        return unlike_data and len(shape) > 1 and self._spans_table(self.rows[index])
+        return unlike_data and len(shape) > 1 and self._spans_table(index)
 
     def _is_generic(self, cells: list[str]) -> bool:
         names = cells[self.first : self.first + 2]

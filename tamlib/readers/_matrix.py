@@ -93,7 +93,7 @@ def _by_names(grid: Grid, start: int, first: int, top: list[str], is_sure: bool)
     # Among numbers, the first row of an edge list, an adjacency list or a bare matrix could pass for names.
     is_headed = has_corner and (n > 3 or _is_hollow(grid, ties))
     is_plain = _binary(grid, ties.data).all() or (counts_up(names) and _is_hollow(grid, ties))
-    if any(map(NUMBER.fullmatch, top[1:])) and not (
+    if any(map(NUMBER.fullmatch, place)) and not (
         is_headed or (is_plain and ties.nnz == n * n > 4 and not others)
     ):
         return None

@@ -117,8 +117,8 @@ def read_network(
             edges = read_matrix(grid, header, is_sure=layout == "matrix")
     if edges is None:
         table = Table(grid, is_header, header, ragged=layout == "nominations")
-        if layout != "edges" and not columns:
-            _evidence.refuse_counts(table)
+        if layout != "edges" and header is not False and not columns:
+            _evidence.check_first_row(table)
         if layout == "nominations":
             edges = _lists.read_nominations(table, columns)
         else:

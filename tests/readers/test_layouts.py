@@ -172,6 +172,10 @@ NOMINATIONS = {
     "padded": ("pupil,friend1,friend2\nAna,Ben,Cleo\nBen,Ana,\nCleo,Dev,\nDev,,Ben\nEli,,\n", NAMES),
     "ragged": ("Ana Ben Cleo\nBen Ana\nCleo Dev\nDev Ben\nEli\n", NAMES),
     "ragged under a header": ("id friend1 friend2\nEli\nAna Ben Cleo\nBen Ana\nCleo Dev\nDev Ben\n", NAMES),
+    "under a title": (
+        "Our class\n\nid friend1 friend2\nAna Ben Cleo\nBen Ana\nCleo Dev\nDev Ben\nEli\n",
+        NAMES,
+    ),
     "in one cell": ('Name,Friends\nAna,"Ben, Cleo"\nBen,Ana\nCleo,Dev\nDev,Ben\nEli,\n', NAMES),
     "after a colon": ("Ana: Ben, Cleo\nBen: Ana\nCleo: Dev\nDev: Ben\nEli:\n", NAMES),
     "numbers": ("1 2 3\n2 1\n3 4\n4 2\n5\n", NUMBERS),
@@ -247,6 +251,13 @@ def test_dyads_of_several_classes_behind_their_number(file):
     path = file(pd.DataFrame(rows, columns=["class", "i", "j", "likes"]).to_csv(index=False))
     options = advice(path, "dyad list", "tie", **advice(path, "share many names", "columns"))
     assert_class(read_network(path, directed=True, **options).subgraph(range(80, 85)), range(80, 85))
+
+
+def test_a_roster_that_few_have_filled_in_draws_a_warning(file):
+    path = file("a,b,c\n" + "".join(f"{i},{j},{int(j == i + 1)}\n" for i in (1, 2) for j in range(i + 1, 12)))
+    with pytest.warns(UserWarning, match="tie='c'"):
+        read_network(path)
+    assert list(read_network(path, tie="c").edges) == [(1, 2), (2, 3)]
 
 
 def test_weights_of_0_among_few_pairs_draw_a_warning(file):
@@ -336,6 +347,13 @@ def test_hashtags_and_odd_delimiters(file):
     path = file("from,to\nAnn,Bob\n#metoo,Bob\n")
     assert list(read_network(path, **advice(path, "comment or data", "comments"))) == ["Ann", "Bob", "#metoo"]
     assert list(read_network(file("1|2\n2|3\n"), delimiter="|").edges) == [(1, 2), (2, 3)]
+
+
+def test_pandas_numbers_for_columns_are_pointed_out(file):
+    path = file(pd.DataFrame([(11, 12), (12, 13)]).to_csv(index=False))
+    with pytest.warns(UserWarning, match="header=True"):
+        read_network(path)
+    assert list(read_network(path, header=True)) == [11, 12, 13]
 
 
 def test_a_first_row_that_counts_nodes_and_edges_is_pointed_out(file):
