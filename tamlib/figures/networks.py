@@ -6,7 +6,7 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from matplotlib import colormaps, patheffects
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import Normalize, is_color_like, to_rgba_array
@@ -113,16 +113,18 @@ def _in_order(given: Any, society: Society, name: str) -> list[Any]:
 
 
 def _draw_links(ax: Axes, network: Network, places: Floats, size: float) -> None:
+    """Links run from rim to rim, since they would show through a hollow agent."""
     sources, targets = network.audience.nonzero()
+    way = places[targets] - places[sources]
+    inset = 0.5 * size * way / np.linalg.norm(way, axis=1, keepdims=True).clip(size)
+    starts, way = places[sources] + inset, way - 2 * inset
     style: dict[str, Any] = {"color": COLORS["grey"], "zorder": 1}
     if not (network.audience != network.audience.T).nnz:
-        ends = np.stack([places[sources], places[targets]], axis=1)[sources < targets]
+        ends = np.stack([starts, starts + way], axis=1)[sources < targets]
         ax.add_collection(LineCollection(list(ends), linewidth=0.7, alpha=0.6, **style))
         return
-    way = places[targets] - places[sources]
-    way *= 1 - 0.55 * size / np.linalg.norm(way, axis=1, keepdims=True).clip(size)  # up to the agent's rim
     style |= {"headwidth": 7, "headlength": 9, "headaxislength": 8, "width": size / 22, "alpha": 0.75}
-    ax.quiver(*places[sources].T, *way.T, angles="xy", scale_units="xy", scale=1, units="xy", **style)
+    ax.quiver(*starts.T, *way.T, angles="xy", scale_units="xy", scale=1, units="xy", **style)
 
 
 def _draw_names(ax: Axes, society: Society, labels: Any, tops: Floats) -> None:
@@ -133,9 +135,9 @@ def _draw_names(ax: Axes, society: Society, labels: Any, tops: Floats) -> None:
     else:
         return
     style: dict[str, Any] = {"ha": "center", "va": "top", "size": 7.5, "in_layout": False}
-    halo = [patheffects.withStroke(linewidth=2, foreground="white")]
+    backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.55, "pad": 0.3}
     for (x, y), text in zip(tops, texts, strict=True):
-        ax.text(x, y, text.encode(errors="replace").decode(), parse_math=False, path_effects=halo, **style)
+        ax.text(x, y, text.encode(errors="replace").decode(), parse_math=False, bbox=backing, **style)
 
 
 def draw_network(
@@ -202,14 +204,14 @@ def draw_network(
 
     dots = EllipseCollection(size, size, 0, units="xy", offsets=places, offset_transform=ax.transData)
     dots.set(edgecolor=COLORS["grey"], linewidth=min(0.6, 12 / math.sqrt(society.n)), zorder=2)
-    if all(isinstance(value, str) and is_color_like(value) for value in values):
+    if all(isinstance(value, str) and is_color_like(COLORS.get(value, value)) for value in values):
         dots.set(facecolor=to_rgba_array([COLORS.get(value, value) for value in values]))
     else:
         try:
             numbers = np.ma.masked_invalid(np.array(values, dtype=float).reshape(society.n))
         except (TypeError, ValueError):
             raise TypeError(_checks.complaint("values", "all numbers or all colours", values)) from None
-        scale = colormaps.get_cmap(cmap).with_extremes(bad="white")
+        scale = colormaps.get_cmap(cmap).with_extremes(bad="none")
         dots.set(array=numbers, cmap=scale, norm=Normalize(*limits or (None, None)))
         ax.figure.colorbar(dots, ax=ax, label=label, shrink=0.75, fraction=0.05, pad=0.02)
     ax.add_collection(dots)

@@ -12,6 +12,7 @@ from matplotlib.quiver import Quiver
 from scipy.spatial.distance import pdist
 
 from tamlib.figures import COLORS, draw_network
+from tamlib.figures._dark import recolored
 from tamlib.figures.networks import diameter, layout
 from tamlib.societies import as_society
 
@@ -63,11 +64,23 @@ def test_active_and_marked_agents_and_names():
     assert [text.get_text() for text in ax.texts] == [r"$\frac{$"]
 
 
+def test_colours_may_be_the_palettes_or_matplotlibs():
+    ax, _ = drawing(PATH, values=["sky", "navy", "#123456"])
+    expected = [COLORS["sky"].lower(), "#000080", "#123456"]
+    assert [to_hex(color) for color in ax.collections[0].get_facecolor()] == expected
+
+
+def test_names_stand_out_from_their_backing_in_the_dark_theme():
+    ax, _ = drawing(PATH)
+    with recolored(ax.figure):
+        assert ax.texts[0].get_color()[0] - ax.texts[0].get_bbox_patch().get_facecolor()[0] > 0.7
+
+
 def test_an_arrow_points_at_the_one_who_sees():
     ax, places = drawing(nx.DiGraph([("seen", "sees")]), positions={"sees": (1, 0), "seen": (5, 0)})
     (arrow,) = (each for each in ax.collections if isinstance(each, Quiver))
     assert places == {"seen": (5, 0), "sees": (1, 0)}
-    assert arrow.X[0] == 5 and 1 < arrow.X[0] + arrow.U[0] < 2
+    assert 4 < arrow.X[0] < 5 and 1 < arrow.X[0] + arrow.U[0] < 2
 
 
 @pytest.mark.parametrize(

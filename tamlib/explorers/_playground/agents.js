@@ -126,7 +126,7 @@ class Drawing {
     this.thinned = distinct.length > MOST_LINKS;
     const stride = Math.ceil(distinct.length / MOST_LINKS);
     this.drawLinks(this.allLinks, distinct.filter((_, i) => i % stride === 0));
-    this.allLinks.style.opacity = Math.max(0.2, Math.min(0.7, 13 / Math.sqrt(distinct.length)));
+    this.allLinks.style.opacity = Math.max(0.2, Math.min(0.7, (1.7 * society.n) / distinct.length));
 
     const showsThresholds = first.texts && diameter > 0.3 && (!audience || new Set(first.texts).size > 1);
     const fitting = (text) => (text.length > 4 ? Number(text).toFixed(2) : text);

@@ -71,7 +71,7 @@ class History extends Plot {
 /** The society's trail in the (p, c) plane, over the mean field's branches. */
 class Plane extends Plot {
   constructor(parent, society) {
-    super(parent, "Trail", "anticonformity p", "The trail of the share of active agents against p");
+    super(parent, "Trail", "p", "The trail of the share of active agents against p");
     const { branches = [], smoothed, maxP } = society.scene;
     this.society = society;
     this.ends[1].textContent = brief(maxP);
