@@ -60,6 +60,7 @@ def switching_time(
         The number of independent estimates.
     trials
         How many copies, at least 10, are taken to each level. A run's error falls as one over its root.
+        Fewer are made where they linger in a shallow third state, which shows as more scatter between runs.
     seed, workers, progress
         As in `simulate`. A run's result depends on the seed and on its index, not on `runs` or `workers`.
 
