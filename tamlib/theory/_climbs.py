@@ -60,7 +60,7 @@ def climb(model: Model, well: float, top: float, tolerance: float) -> tuple[floa
             return solve(path)
 
     estimate = error = last_cost = np.inf
-    for last_count, count in pairwise((0, 6, 12, 24, 54, 108)):
+    for last_count, count in pairwise((0, 6, 12, 24, 36, 60, 108)):
         path = _path(model, well, _stages(model, well, top, count))
         if path.chances.size > _MOST_WORK and estimate < np.inf:
             break

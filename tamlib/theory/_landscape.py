@@ -99,8 +99,13 @@ class Landscape:
             if abs(well - there) < abs(well - here):
                 if height > 0 and there != target:
                     descent = cost(well, here)
+                    if descent - errors[well, here] > height:  # so deep that its error does not matter
+                        del errors[well, here]
                     height = max(height - descent, 0.0)
                 continue
+            is_last = there == target and greatest > 0
+            if is_last and height + 1.2 * climb(self._model, well, there, _ROUGH)[0] < greatest:
+                break  # a glance shows that the slope beyond the last valley is no match for what came before
             if (rise := cost(well, there)) == np.inf:
                 return rise, errors[well, there]
             if height == 0:

@@ -91,7 +91,7 @@ def _minimise(
     for _ in range(60):
         if not np.isfinite(here.value + here.hessian.sum()):
             return x, here.value, np.inf
-        step = -_solve(here.hessian, here.gradient[:, None]).ravel()
+        step = -_solve(here.hessian, here.gradient[:, None], limit=10).ravel()
         gap = float(-here.gradient @ step / 2)
         if gap <= tolerance * abs(here.value) + _NOISE:
             break
@@ -106,11 +106,11 @@ def _minimise(
     return x, here.value, gap
 
 
-def _solve(hessian: Floats, columns: Floats) -> Floats:
-    """Divide by the Hessian, made positive so that Newton's step goes downhill."""
+def _solve(hessian: Floats, columns: Floats, limit: float = np.inf) -> Floats:
+    """Divide by the Hessian, made positive so that Newton's step goes downhill. Flat ways end at `limit`."""
     curvatures, axes = np.linalg.eigh(hessian)
     curvatures = np.abs(curvatures) + 1e-11 * np.abs(curvatures).max() + 1e-300
-    return axes @ (axes.T @ columns / curvatures[:, None])
+    return axes @ (axes.T @ columns / curvatures[:, None]).clip(-limit, limit)
 
 
 def _transfer(chance: Floats, tilt: Floats, duration: Floats) -> tuple[Floats, Floats]:

@@ -192,6 +192,11 @@ def test_exact_times_of_two_groups_grow_at_the_rate_of_the_barrier(model, chance
     assert tam.barrier(model, 0, 0.75) == pytest.approx(rate, rel=0.01)
 
 
+def test_the_slope_beyond_the_last_valley_counts_too():
+    # Nearly all are convinced in the high state, so unanimity asks only that nobody's coin falls wrong.
+    assert tam.barrier(tam.Model(0.1, tam.Beta(5, 8)), 0, 1) == pytest.approx(-math.log(0.9), rel=2e-3)
+
+
 def test_keeping_thresholds_changes_the_winner():
     kept, redrawn = (tam.Model(0.07, SKEWED, redraw_thresholds=redraw) for redraw in (False, True))
     low, _, high = (point.c for point in tam.fixed_points(kept))
