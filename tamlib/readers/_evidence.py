@@ -49,7 +49,7 @@ def first_two_columns(table: Table, is_edge_list: bool) -> list[int]:
     header = [plain_name(name) for name in table.header[first:]]
     no_names = {i for i, name in enumerate(header, first) if _NOT_AN_END.fullmatch(name)}
     further = [i for i in range(first + 2, min(table.width, first + 8)) if i not in no_names]
-    varied = [i for i in further if len(table.names_in(i)) > 1]
+    varied = [i for i in further if len(table.names_in(i) - {"0"}) > 1]
     one, two = map(table.names_in, ends)
     is_roster = len(one) == len(data) > 1
     wide = data.cells[table.widths > first + 2, first : first + 2].data
@@ -172,7 +172,7 @@ def refuse_dyads(table: Table, ends: list[int], edges: Edges) -> None:
     for column in sorted(set(range(table.first, min(table.width, 100))) - set(ends)):
         no, blank, yes = (data.matches(pattern, data.column(column)) for pattern in (NO, MISSING, YES))
         is_binary = (no | blank | yes).all() and (no.any() or (blank.any() and len(data) > 2))
-        is_often_none = (no | blank).mean() > 0.1 and (no.sum() > 1 or blank.sum() > 1)
+        is_often_none = (no | blank).mean() > 0.1 and (no.sum() > 1 or (blank.sum() > 1 and len(data) > 5))
         if (is_binary or is_often_none) and not (no | blank).all() and not table.counts_up(column):
             found.append(column)
     if not found:

@@ -172,10 +172,6 @@ NOMINATIONS = {
     "padded": ("pupil,friend1,friend2\nAna,Ben,Cleo\nBen,Ana,\nCleo,Dev,\nDev,,Ben\nEli,,\n", NAMES),
     "ragged": ("Ana Ben Cleo\nBen Ana\nCleo Dev\nDev Ben\nEli\n", NAMES),
     "ragged under a header": ("id friend1 friend2\nEli\nAna Ben Cleo\nBen Ana\nCleo Dev\nDev Ben\n", NAMES),
-    "under a title": (
-        "Our class\n\nid friend1 friend2\nAna Ben Cleo\nBen Ana\nCleo Dev\nDev Ben\nEli\n",
-        NAMES,
-    ),
     "in one cell": ('Name,Friends\nAna,"Ben, Cleo"\nBen,Ana\nCleo,Dev\nDev,Ben\nEli,\n', NAMES),
     "after a colon": ("Ana: Ben, Cleo\nBen: Ana\nCleo: Dev\nDev: Ben\nEli:\n", NAMES),
     "numbers": ("1 2 3\n2 1\n3 4\n4 2\n5\n", NUMBERS),
@@ -188,6 +184,12 @@ NOMINATIONS = {
 def test_nominations(file, form):
     text, labels = NOMINATIONS[form]
     assert_class(read_network(file(text), directed=True, **advice(file(text), "name", "layout")), labels)
+
+
+def test_ragged_nominations_under_a_title(file):
+    path = file("Our class\n\n" + NOMINATIONS["ragged under a header"][0])
+    with pytest.warns(UserWarning, match="line 1: skipped"):
+        assert_class(read_network(path, layout="nominations", directed=True))
 
 
 def test_nominations_of_equal_length_are_not_taken_for_edges_with_a_third_column(file):
