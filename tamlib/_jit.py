@@ -43,7 +43,7 @@ def jit(function: Function) -> Function:
 
     Compiled helpers must live in the function's own folder, or the cache misses changes to them.
     """
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
     with suppress(RuntimeError, OSError):  # there is nowhere to put a cache
         compiled._cache = _Cache(function)
     return cast(Function, compiled)

@@ -333,8 +333,8 @@ def advance_line_ups(
             if now == end or now % record.stride == 0:
                 column = (now - 1) // record.stride + 1
                 record.counts[run, column] = count
-                for place in range(n):
-                    record.history[run, column, line[place]] = place < count
+                for each in range(n):
+                    record.history[run, column, line[each]] = each < count
 
 
 @jit
