@@ -292,24 +292,29 @@ def _update_lanes(
     return agent
 
 
+@helper
+def _update_all_lanes(lanes: Words, runs: u64, updates: int, n: u64, blind: u64, second_draw: bool) -> None:
+    full_vectors = runs + u64(7) & ~u64(7)  # idle lanes cost less than leftover ones
+    # A constant number of updates is unrolled, which leaves the loop over runs to be vectorised.
+    fours = updates // 4 if runs > 2 and not second_draw else 0
+    for _ in range(fours):
+        _update_lanes(lanes, range(full_vectors), 4, n, blind, False, True)
+    _update_lanes(lanes, range(runs), updates - 4 * fours, n, blind, second_draw, False)
+
+
 @jit
 def advance_counts(
     lanes: Words, second_draw: bool, links: Links, record: Record, begin: int, end: int
 ) -> None:
     """`advance_agents` for agents who are alike: only counts are kept, and runs go side by side."""
-    runs, n, blind = u64(len(record.counts)), links.n, u64(links.blind_to_self)
-    full_vectors = runs + u64(7) & ~u64(7)  # idle lanes cost less than leftover ones
+    runs = u64(len(record.counts))
     now, column = begin, begin // record.stride + 1
     while now < end:
         pause = min(end, column * record.stride)
-        # A constant number of updates is unrolled, which leaves the loop over runs to be vectorised.
-        fours = (pause - now) // 4 if runs > 2 and not second_draw else 0
-        for _ in range(fours):
-            if blind:
-                _update_lanes(lanes, range(full_vectors), 4, n, ONE, False, True)
-            else:
-                _update_lanes(lanes, range(full_vectors), 4, n, ZERO, False, True)
-        _update_lanes(lanes, range(runs), pause - now - 4 * fours, n, blind, second_draw, False)
+        if links.blind_to_self:  # as a constant, it costs nothing in the loops
+            _update_all_lanes(lanes, runs, pause - now, links.n, ONE, second_draw)
+        else:
+            _update_all_lanes(lanes, runs, pause - now, links.n, ZERO, second_draw)
         for run in range(runs):
             record.counts[run, column] = lanes[COUNT + run]
         now, column = pause, column + 1
