@@ -46,6 +46,8 @@ class Landscape:
 
     def barrier(self, start: float, target: float) -> float:
         height, error = self._greatest_climb(start, target, _FINE)
+        if 2e-3 * height + _NEGLIGIBLE < error < np.inf:  # a small difference between two large costs
+            height, error = self._greatest_climb(start, target, _FINE / 10)
         self._admit(error, height)
         return float(height)
 
@@ -107,6 +109,7 @@ class Landscape:
             if is_last and height + 1.2 * climb(self._model, well, there, _ROUGH)[0] < greatest:
                 break  # a glance shows that the slope beyond the last valley is no match for what came before
             if (rise := cost(well, there)) == np.inf:
+                self._warn_if_a_detour_may_help(well, there)
                 return rise, errors[well, there]
             if height == 0:
                 base, head_start = well, cost(well, here)
@@ -140,4 +143,12 @@ class Landscape:
             _checks.warn(
                 "The barrier around a pinned state is approximate for agents who keep their thresholds. "
                 "switching_time measures how long the society takes to leave it"
+            )
+
+    def _warn_if_a_detour_may_help(self, well: float, top: float) -> None:
+        """Agents whom the way ahead never moves may anticonform somewhere behind the well."""
+        if np.ptp(self._model.anti_law.convinced([well, float(top < well)], self._model.ties)) > 1e-9:
+            _checks.warn(
+                "No path that never turns back gets over this barrier, so it is given as infinite, but one "
+                "that first goes the other way may. switching_time measures how long the society takes"
             )

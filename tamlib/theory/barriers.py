@@ -75,7 +75,8 @@ def barrier(model: Model, start: float, target: float) -> float:
     -----
     ApproximationWarning
         Where the path is in doubt: if agents keep both their roles and their thresholds, if it leaves
-        a pinned state, or if the search does not settle. `switching_time` treats all of these.
+        a pinned state, if only a detour could get through, or if the search does not settle.
+        `switching_time` treats all of these.
 
     Examples
     --------

@@ -197,6 +197,13 @@ def test_the_slope_beyond_the_last_valley_counts_too():
     assert tam.barrier(tam.Model(0.1, tam.Beta(5, 8)), 0, 1) == pytest.approx(-math.log(0.9), rel=2e-3)
 
 
+def test_climbs_add_up_along_a_slope():
+    model = tam.Model(0.05, stats.norm(0.62, 0.12))
+    *_, high = (point.c for point in tam.fixed_points(model))
+    parts = tam.barrier(model, high, 0.8) + tam.barrier(model, 0.8, 0.3)
+    assert parts == pytest.approx(tam.barrier(model, high, 0.3), rel=2e-3)
+
+
 def test_keeping_thresholds_changes_the_winner():
     kept, redrawn = (tam.Model(0.07, SKEWED, redraw_thresholds=redraw) for redraw in (False, True))
     low, _, high = (point.c for point in tam.fixed_points(kept))
@@ -242,7 +249,12 @@ def test_pairs_follow_labels():
 
 
 @pytest.mark.parametrize(
-    "model", [tam.Model(0.1, tam.Beta(4, 4), permanent_roles=True), tam.Model(0.8, tam.Empirical([0.3, 0.4]))]
+    "model",
+    [
+        tam.Model(0.1, tam.Beta(4, 4), permanent_roles=True),
+        tam.Model(0.8, tam.Empirical([0.3, 0.4])),
+        tam.Model(0.2, tam.Empirical([0, math.inf]), anti_thresholds=0.1),
+    ],
 )
 def test_what_the_paths_do_not_cover_gets_a_warning(model):
     with warnings.catch_warnings(record=True, action="always") as caught:
