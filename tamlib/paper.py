@@ -44,7 +44,14 @@ TABLE_ROWS = ((0.21, 0.41), (0.21, 0.61), (0.25, 0.5))
 
 
 def describe(case: float | Beta | Model) -> str:
-    """A short title for one of the cases above."""
+    """A short title for one of the cases above.
+
+    Examples
+    --------
+    >>> from tamlib import paper
+    >>> paper.describe(paper.FIG5_MODELS["c"])
+    'Beta(8, 5), p = 0.1'
+    """
     if isinstance(case, Model):
         return f"{describe(case.thresholds)}, p = {case.p:g}"
     return f"Beta({case.alpha:g}, {case.beta:g})" if isinstance(case, Beta) else f"r = {case:g}"
@@ -52,7 +59,14 @@ def describe(case: float | Beta | Model) -> str:
 
 @dataclass(frozen=True)
 class Size:
-    """The size of a Monte Carlo experiment: `runs` runs of `n` agents for `mcs` steps."""
+    """The size of a Monte Carlo experiment: `runs` runs of `n` agents for `mcs` steps.
+
+    Examples
+    --------
+    >>> from tamlib import paper
+    >>> print(paper.Size(n=5000, mcs=60, runs=10))
+    n = 5,000, 60 MCS, 10 runs
+    """
 
     n: int
     mcs: int

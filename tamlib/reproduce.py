@@ -20,7 +20,14 @@ from tamlib.paper import Size
 
 
 def sweep_p(thresholds: Any, size: Size, seed: int, checkpoint: Path | None = None) -> Dataset:
-    """One panel of Fig. 1 or Fig. 4: runs from nobody and from everybody active, for each p."""
+    """One panel of Fig. 1 or Fig. 4: runs from nobody and from everybody active, for each p.
+
+    Examples
+    --------
+    >>> from tamlib import paper, reproduce
+    >>> reproduce.sweep_p(0.4, paper.Size(n=100, mcs=5, runs=2), seed=1).c.dims
+    ('p', 'c0', 'run', 'time')
+    """
     return tam.sweep(
         lambda p: tam.Model(p, thresholds),
         size.n,
@@ -34,7 +41,15 @@ def sweep_p(thresholds: Any, size: Size, seed: int, checkpoint: Path | None = No
 
 
 def spread_starts(model: tam.Model, size: Size, seed: int, checkpoint: Path | None = None) -> Dataset:
-    """One panel of Fig. 5: the runs are shared out evenly over 100 starts."""
+    """One panel of Fig. 5: the runs are shared out evenly over 100 starts.
+
+    Examples
+    --------
+    >>> from tamlib import paper, reproduce
+    >>> size = paper.Size(n=100, mcs=5, runs=200)
+    >>> dict(reproduce.spread_starts(paper.FIG5_MODELS["a"], size, seed=1).c.sizes)
+    {'c0': 100, 'run': 2, 'time': 2}
+    """
     return tam.sweep(
         lambda: model,
         size.n,
@@ -52,6 +67,14 @@ def gaps_to_mean_field(data: Dataset, thresholds: Any) -> tuple[DataArray, DataA
     """How far each point of `sweep_p` is from the mean field's trajectory, and its standard error.
 
     Both are NaN within 0.01 of a tipping point, where chance decides which branch a finite society takes.
+
+    Examples
+    --------
+    >>> from tamlib import paper, reproduce
+    >>> data = reproduce.sweep_p(0.4, paper.Size(n=2000, mcs=10, runs=4), seed=1)
+    >>> gaps, errors = reproduce.gaps_to_mean_field(data, 0.4)
+    >>> bool(gaps.mean() < 0.01)
+    True
     """
     mean, error = tam.mean_and_error(data.c.isel(time=-1))
     theory = [tam.trajectory(tam.Model(p, thresholds), data.c0, data.time[-1]) for p in data.p.values]

@@ -7,11 +7,14 @@ from tamlib import reproduce
 from tamlib.paper import Size
 
 
+@pytest.mark.filterwarnings("error::tamlib.ApproximationWarning")
 def test_all_panels_are_written_and_reported(tmp_path, capsys):
     reproduce.reproduce(tmp_path, Size(200, 5, 2), Size(100, 5, 200))
     assert sorted(path.name for path in tmp_path.glob("*.png")) == ["fig1.png", "fig4.png", "fig5.png"]
     panels = pd.read_csv(tmp_path / "summary.csv").panel
     assert len(panels) == capsys.readouterr().out.count("Fig. ") == 16
+    against = pd.read_csv(tmp_path / "summary.csv")["distance from theory"][-4:]
+    assert against.str.contains("redrawn").tolist() == [False, False, True, True]
     for panel in panels:
         stored = xr.load_dataset(tmp_path / f"{panel}.nc").c.values.ravel()
         assert pd.read_csv(tmp_path / f"{panel}.csv").c.values == pytest.approx(stored, abs=1e-15)

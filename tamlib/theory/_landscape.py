@@ -43,6 +43,11 @@ class Landscape:
     def __init__(self, model: Model, marks: list[Landmark]) -> None:
         self._model, self._marks = model, marks
         self._climbs: dict[tuple[float, float, float], tuple[float, float]] = {}
+        if model.has_roles and not model.redraw_thresholds:
+            _checks.warn(
+                "With permanent roles and thresholds that are kept, only the order of updates is random, and "
+                "a society can freeze for good, whatever its barrier. Use switching_time or simulate"
+            )
 
     def barrier(self, start: float, target: float) -> float:
         height, error = self._greatest_climb(start, target, _FINE)
@@ -89,7 +94,7 @@ class Landscape:
 
         def cost(well: float, c: float) -> float:
             if (well, c, tolerance) not in self._climbs:
-                self._warn_if_uncovered(well)
+                self._warn_if_pinned(well)
                 self._climbs[well, c, tolerance] = climb(self._model, well, c, tolerance)
             value, errors[well, c] = self._climbs[well, c, tolerance]
             return value
@@ -131,13 +136,8 @@ class Landscape:
             return None
         return next_stop(self._marks, c, velocity(self._model, c))
 
-    def _warn_if_uncovered(self, well: float) -> None:
+    def _warn_if_pinned(self, well: float) -> None:
         model = self._model
-        if model.has_roles and not model.redraw_thresholds:
-            _checks.warn(
-                "With permanent roles and thresholds that are kept, only the order of updates is random, and "
-                "a society can freeze for good, whatever its barrier. Use switching_time or simulate"
-            )
         is_pinned = any(mark.c == well and mark.nature == "jump" for mark in self._marks)
         if is_pinned and np.ptp(model.activation(well * np.array([1 - BESIDE, 1 + BESIDE]))) > 0.01:
             _checks.warn(

@@ -81,10 +81,11 @@ def barrier(model: Model, start: float, target: float) -> float:
     Examples
     --------
     >>> import tamlib as tam
-    >>> round(tam.barrier(tam.Model(0.05, tam.Beta(2, 2)), 0, 1), 3)
+    >>> for redraw in (False, True):
+    ...     model = tam.Model(0.05, tam.Beta(2, 2), redraw_thresholds=redraw)
+    ...     print(f"{tam.barrier(model, 0.06, 0.94):.3f}")
     0.196
-    >>> round(tam.barrier(tam.Model(0.05, tam.Beta(2, 2), redraw_thresholds=True), 0, 1), 3)
-    0.11
+    0.110
     """
     model = _with_noise(as_mean_field(model))
     start, target = _checks.share("start", start), _checks.share("target", target)

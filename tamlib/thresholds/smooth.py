@@ -38,6 +38,8 @@ class Beta(Law):
     0.15625
     >>> tam.Beta.from_mode(0.25, alpha=3)
     Beta(alpha=3.0, beta=7.0)
+    >>> tam.Beta.fit([0.25, 0.75])
+    Beta(alpha=1.5, beta=1.5)
     """
 
     alpha: float

@@ -11,10 +11,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import tamlib as tam
-from tamlib._checks import ApproximationWarning
 from tamlib.theory._climbs import climb
 
-pytestmark = pytest.mark.filterwarnings("error::tamlib._checks.ApproximationWarning")
+pytestmark = pytest.mark.filterwarnings("error::tamlib.ApproximationWarning")
 
 SKEWED = stats.lognorm(0.35, scale=0.47)
 LAWS = {"Beta(2, 2)": tam.Beta(2, 2), "Beta(4, 4)": tam.Beta(4, 4), "Beta(5, 8)": tam.Beta(5, 8)}
@@ -87,7 +86,7 @@ def test_refusals(model, message):
 
 def test_the_quasi_potential_says_whose_it_is():
     model = tam.Model(0.1, tam.Beta(5, 8))
-    with pytest.warns(ApproximationWarning, match="use barrier"):
+    with pytest.warns(tam.ApproximationWarning, match="use barrier"):
         value = tam.quasi_potential(model, 0.5)
     assert value == tam.quasi_potential(replace(model, redraw_thresholds=True), 0.5)
 
@@ -259,5 +258,5 @@ def test_pairs_follow_labels():
 def test_what_the_paths_do_not_cover_gets_a_warning(model):
     with warnings.catch_warnings(record=True, action="always") as caught:
         tam.barrier(model, 0, 0.9)
-    assert {(w.category, w.filename) for w in caught} == {(ApproximationWarning, __file__)}
+    assert {(w.category, w.filename) for w in caught} == {(tam.ApproximationWarning, __file__)}
     assert "switching_time" in str(caught[0].message)

@@ -14,7 +14,6 @@ from scipy import stats
 
 import tamlib as tam
 from tamlib import _memory
-from tamlib._checks import ApproximationWarning
 
 redrawn = partial(tam.Model, redraw_thresholds=True)
 tenths = st.integers(0, 10).map(lambda k: k / 10)
@@ -176,7 +175,7 @@ def test_a_chain_that_is_not_exact_says_so(model, exact):
     with warnings.catch_warnings(record=True, action="always") as caught:
         assert tam.Chain(model, 3).is_exact is exact
     told = [(w.category, w.filename, "switching_time" in str(w.message)) for w in caught]
-    assert told == [(ApproximationWarning, __file__, True)] * (not exact)
+    assert told == [(tam.ApproximationWarning, __file__, True)] * (not exact)
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,8 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import tamlib as tam
-from tamlib._checks import ApproximationWarning
 
-pytestmark = pytest.mark.filterwarnings("error::tamlib._checks.ApproximationWarning")
+pytestmark = pytest.mark.filterwarnings("error::tamlib.ApproximationWarning")
 
 shapes = st.floats(np.log(0.05), np.log(1e4)).map(np.exp)
 chances = st.sampled_from([0, 1e-6, 0.5, 1]) | st.floats(1e-4, 1)
@@ -177,7 +176,7 @@ def test_a_step_between_two_answers_does_not_pass_for_the_tipping_point():
     jumps = tam.trajectory(model, borders + 1e-9, 1e3) - tam.trajectory(model, borders - 1e-9, 1e3)
     assert 0.15 < borders[jumps.argmax()] < 0.25
     with pytest.warns(
-        ApproximationWarning, match=f"jump is at {borders[jumps.argmax()]:.4g},.*basin_borders"
+        tam.ApproximationWarning, match=f"jump is at {borders[jumps.argmax()]:.4g},.*basin_borders"
     ):
         assert tam.critical_mass(model) == pytest.approx(0.027, abs=5e-4)
 
