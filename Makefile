@@ -33,9 +33,12 @@ browser: $(TESTER) book $(if $(shell command -v npm),$(AXE))
 
 bench: $(TESTER)
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.switching
+	$(BIN)/python -m benchmarks.networks
 	$(BIN)/python -m benchmarks.reading
 	$(MAKE) book
 	$(BIN)/python -m benchmarks.explorers
+	$(BIN)/python -m benchmarks.playground
 
 paper: $(READER)
 	$(BIN)/python -m tamlib.reproduce

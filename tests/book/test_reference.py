@@ -60,7 +60,7 @@ def test_no_default_is_a_private_name(name):
 #: What each tool takes after the model. Among four agents, a share can tie with a threshold of 1/2.
 ARGUMENTS = {
     "simulate": (4, 1),
-    "switching_time": (4, 1, 3),
+    "switching_time": (4, 0, 1),
     "fixed_points": (),
     "critical_mass": (),
     "trajectory": (0.5, [1]),
@@ -97,5 +97,5 @@ def test_the_table_of_tools_is_true(tool):
         fixed = "as `PerAgent`"
     rules = {("yes", "yes", "yes"): "all", ("yes", "yes", "no"): "no coin"}
     ties = rules[tuple(outcome(tool, ties=rule) for rule in ("active", "inactive", "random"))]
-    assert row == (fixed, outcome(tool, permanent_roles=True), ties)
-    assert outcome(tool, anti_thresholds=0.4) == "yes"
+    assert row == (fixed, outcome(tool, 0.45, permanent_roles=True), ties)
+    assert outcome(tool, anti_thresholds=0.5) == "yes"

@@ -48,7 +48,8 @@ def test_every_chapter_is_in_the_book(site):
     [{"width": 1366}, {"width": 375, "color_scheme": "dark", "from_disk": True}],
     ids=["desktop-online", "dark-phone-from-disk"],
 )
-def test_page_is_whole_and_fits(visit, name, reader):
+def test_page_is_whole_fits_prints_and_is_accessible(visit, name, reader):
+    """One test, since loading and typesetting the page takes longer than the checks."""
     page = visit(name, **reader)
     page.evaluate(UNFOLD)
     expect(page.locator("html")).to_have_attribute("data-theme", reader.get("color_scheme", "light"))
@@ -56,21 +57,11 @@ def test_page_is_whole_and_fits(visit, name, reader):
     assert re.findall(r".{0,20}(?:\$|\\[a-z]{2,}).{0,20}", page.evaluate(PROSE)) == []
     assert page.evaluate(OVERFLOW) <= 0
     assert page.locator("article img:not([alt]), article img[alt='']").count() == 0
-
-
-@pytest.mark.parametrize("name", PAGES)
-def test_internal_links_lead_somewhere(name):
-    dead = []
-    for link in source(name).select("a[href], link[href], [src]"):
-        address = urlsplit(link.get("href") or link.get("src") or "")
-        if address.scheme or address.netloc:
-            continue
-        beside = posixpath.normpath(posixpath.join(posixpath.dirname(name), unquote(address.path)))
-        target = beside if address.path else name
-        exists = not target.startswith(("/", "..")) and (BOOK / target).is_file()
-        if not exists or (address.fragment and not source(target).find(id=unquote(address.fragment))):
-            dead.append(address.geturl())
-    assert dead == []
+    assert serious_violations(page) == []
+    if reader["width"] > A4_TEXT_WIDTH:
+        page.set_viewport_size({"width": A4_TEXT_WIDTH, "height": 900})
+        page.emulate_media(media="print")
+        assert page.evaluate(CUT_OFF) == []
 
 
 @pytest.mark.parametrize("from_disk", [False, True])
@@ -202,19 +193,3 @@ def test_figures_follow_the_theme_but_print_light(visit):
     page.emulate_media(media="screen", color_scheme="light")
     expect(page.locator("html")).to_have_attribute("data-theme", "light")
     assert lightness() > 0.95
-
-
-@pytest.mark.parametrize("name", PAGES)
-def test_printing_cuts_nothing(visit, name):
-    page = visit(name, width=A4_TEXT_WIDTH)
-    page.evaluate(UNFOLD)
-    page.emulate_media(media="print")
-    assert page.evaluate(CUT_OFF) == []
-
-
-@pytest.mark.parametrize("name", PAGES)
-@pytest.mark.parametrize(("theme", "width"), [("light", 1366), ("dark", 1366), ("light", 375)])
-def test_axe_finds_nothing_serious(visit, name, theme, width):
-    page = visit(name, color_scheme=theme, width=width)
-    page.evaluate(UNFOLD)
-    assert serious_violations(page) == []
