@@ -99,14 +99,23 @@ def read_grid(file: TextFile, is_header: HeaderTest, min_columns: int, comments:
     delimiter = file.delimiter or _find_delimiter(file, is_header, min_columns, comments)
     code, notes = defaultdict(count(1).__next__, {"": 0}), dict[int, str]()
     blocks = []
-    for lines, rows in _blocks(file, delimiter, notes if comments else None):
+    cut = text.find("\n", 4096) + 1
+    tail = _whole_numbers(text[cut:], delimiter) if cut and not file.skip else None
+    head = file if tail is None else replace(file, text=text[:cut])
+    for lines, rows in _blocks(head, delimiter, notes if comments else None):
         found = np.fromiter(map(code.__getitem__, chain.from_iterable(rows)), np.int32)
-        blocks.append((np.array(lines, int), np.fromiter(map(len, rows), int), found))
+        blocks.append((np.array(lines, np.int32), np.fromiter(map(len, rows), np.int32), found))
+    if tail is not None:
+        values, places = np.unique(tail.ravel(), return_inverse=True)
+        found = np.array([code[str(value)] for value in values.tolist()], np.int32)[places]
+        blocks.append(
+            (np.arange(len(tail)) + head.text.count("\n") + 1, np.full(len(tail), tail.shape[1]), found)
+        )
     numbers, widths, codes = map(np.concatenate, zip(*blocks, strict=True))
     stripped: defaultdict[str, int] = defaultdict(count().__next__)
     recode = np.array([stripped[word.strip()] for word in code], np.int32)
-    starts = np.r_[0, widths.cumsum()]
-    columns = np.arange(len(codes)) - starts[:-1].repeat(widths)
+    starts = np.insert(widths, 0, 0).cumsum(dtype=np.int32)
+    columns = np.arange(len(codes), dtype=np.int32) - starts[:-1].repeat(widths)
     cells = sparse.csr_array((recode[codes], columns, starts), (len(widths), widths.max(initial=1)))
     # A line of only "" is how a table of one column writes a missing value.
     is_missing = (widths == 1) & (delimiter == ONE_COLUMN)
@@ -120,6 +129,19 @@ def read_grid(file: TextFile, is_header: HeaderTest, min_columns: int, comments:
     if is_summary and (grid.cells[:, : last.indices[0] + 2].data == last.data[0]).sum() == 1:  # nobody's name
         raise file.bad_line("this looks like a summary, not data", int(grid.lines[-1]))
     return grid
+
+
+def _whole_numbers(text: str, delimiter: str) -> Any:
+    """Most large files are rows of plain whole numbers, which numpy reads fastest. None for other text."""
+    digits = text.replace(delimiter, "").replace("\n", "")
+    if not (digits.isascii() and digits.isdigit()) or len(delimiter) > 1 or "\n\n" in f"\n{text}":
+        return None
+    try:
+        table = np.loadtxt(io.StringIO(text), np.int64, delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    lengths = np.searchsorted(10 ** np.arange(1, 19), table, "right") + 1  # 007 is longer, and not 7
+    return table if lengths.sum() == len(digits) and 20 * table.shape[1] < LONGEST_LINE else None
 
 
 def _blocks(file: TextFile, delimiter: str, notes: dict[int, str] | None) -> Iterator[tuple[Any, list]]:

@@ -37,8 +37,9 @@ class Edges:
         import networkx
 
         graph = networkx.DiGraph() if directed else networkx.Graph()
-        graph.add_nodes_from(self.labels)
-        graph.add_nodes_from(zip(self.labels, self.attributes, strict=False))
+        graph.add_nodes_from(
+            zip(self.labels, self.attributes, strict=True) if self.attributes else self.labels
+        )
         labels, n = np.fromiter(graph, object), len(graph)
         position = {label: i for i, label in enumerate(graph)}
         node = np.array([position[label] for label in self.labels])  # 7 and 7.0 are one node

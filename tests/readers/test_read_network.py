@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tamlib.readers import read_network
+from tamlib.readers import read_network, read_thresholds
 
 
 def links(graph):
@@ -294,6 +294,28 @@ def test_a_long_file_gives_the_graph_that_networkx_would_build(file, kind, row):
     assert nx.utils.graphs_equal(graph, kind(edges, **graph.graph))
     graph.edges[edges[0]]["weight"] = 2  # which both ends must see, and no other edge
     assert sum(degree for _, degree in graph.degree(weight="weight")) == 2 * 3001
+
+
+@pytest.mark.parametrize("delimiter", " ,\t")
+@pytest.mark.parametrize("last", ["7 0", "007 0", "\n7 0", f"{10**19} 0", "7  0", "7 0 5"])
+def test_a_long_file_of_numbers_reads_as_it_does_line_by_line(file, delimiter, last):
+    path = file(("# c\n" + "".join(f"{i} {i + 2}\n" for i in range(1500)) + last).replace(" ", delimiter))
+
+    def outcome(**options):
+        try:
+            graph = read_network(path, **options)
+        except ValueError as error:
+            return str(error).split("skip=")[0]
+        return list(graph), list(graph.edges)
+
+    assert outcome() == outcome(skip=[9999])
+
+
+def test_lines_are_counted_through_a_long_file_of_numbers(file):
+    with pytest.raises(ValueError, match="line 1001: 3 cells where 2"):
+        read_network(file("a,b\n" + "1,2\n" * 999 + "1,2,3\n" * 500))
+    with pytest.raises(ValueError, match="line 3001: 11 is out of range"):
+        read_thresholds(file("1\n" * 3000 + "11\n"), out_of=10)
 
 
 def test_lines_are_counted_through_a_long_file_with_cells_that_run_on(file):
