@@ -98,6 +98,8 @@ def flag(name: str, value: Any) -> bool:
 def numbers(name: str, values: Any, low: float = 0, high: float = math.inf, or_inf: bool = False) -> Floats:
     """A fresh array of any shape."""
     allowed = f"numbers {_range(low, high)}{', or inf' * or_inf}"
+    if np.ma.is_masked(values):  # numpy would uncover them
+        raise ValueError(complaint(name, f"{allowed}, none of them masked", values))
     values = list(values) if isinstance(values, KeysView | ValuesView) else values
     try:
         array = np.asarray(values)

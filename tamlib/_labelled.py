@@ -26,8 +26,9 @@ def by_label(
             raise ValueError(
                 f"{name} must have one dimension, of agents, got {values.dims}. Choose as in .sel(run=0)"
             )
-        if values.ndim and values.dims[0] in values.coords:
-            default = values[values.dims[0]].values.tolist()
+        for key in (*values.dims, "agent"):  # the agents' names count also where they are no index
+            if key in values.coords and values[key].ndim:
+                default = values[key].values.tolist()
         if not values.ndim or values.size != len(default):
             return None
         labels, values = tuple(default), values.values

@@ -72,4 +72,8 @@ def mean_and_error(values: "DataArray") -> tuple["DataArray", "DataArray"]:
     >>> [round(x.item(), 3) for x in tam.mean_and_error(c.where(c < 0.5))]
     [0.2, 0.1]
     """
+    if "run" not in getattr(values, "dims", ()):
+        raise ValueError(
+            _checks.complaint("values", 'a DataArray with the dimension "run", as data.c', values)
+        )
     return values.mean("run"), values.std("run", ddof=1) / np.sqrt(values.count("run"))

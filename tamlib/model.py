@@ -1,7 +1,8 @@
 """The parameters of the model, and the chance that an updated agent ends up active."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -75,12 +76,7 @@ class Model:
                 "redraw_thresholds must be False with PerAgent thresholds, got True. "
                 "To draw afresh from a list of values, use Empirical"
             )
-        if isinstance(self.permanent_roles, bool | np.bool_):
-            store("permanent_roles", bool(self.permanent_roles))
-        else:
-            store(
-                "permanent_roles", as_labels(self.permanent_roles, "permanent_roles, unless True or False,")
-            )
+        store("permanent_roles", _as_roles(self.permanent_roles))
 
     def __repr__(self) -> str:
         return (
@@ -142,6 +138,21 @@ class Model:
         """1 - q, accurate also where it is tiny."""
         conforming = self.law.unconvinced(share, self.ties)
         return (1 - self.p) * conforming + self.p * self.anti_law.convinced(share, self.ties)
+
+
+def _as_roles(roles: Any) -> bool | tuple[Hashable, ...]:
+    if isinstance(roles, bool | np.bool_):
+        return bool(roles)
+    name = "permanent_roles, unless True or False,"
+    labels = as_labels(roles, name)
+    says_no = isinstance(roles, Mapping) and any(
+        np.isscalar(value) and value == 0 for value in roles.values()
+    )
+    if says_no or (set(labels) <= {0, 1} and length_hint(roles) > 2):
+        raise ValueError(
+            _checks.complaint(name, "the anticonformists' labels, not a yes or no for each", roles)
+        )
+    return labels
 
 
 def as_model(model: Any) -> Model:

@@ -39,3 +39,9 @@ def test_masked_runs_do_not_count():
     mean, error = tam.mean_and_error(c.where(c < 0.5))
     assert mean.values == pytest.approx([0.2, 0.2])
     assert error.values == pytest.approx([0.1, 0.1 / np.sqrt(17)])
+
+
+@pytest.mark.parametrize("values", [np.ones(3), xr.DataArray([0.1, 0.2], dims="time")])
+def test_mean_and_error_needs_runs(values):
+    with pytest.raises(ValueError, match=r'^values must be .*"run"'):
+        tam.mean_and_error(values)

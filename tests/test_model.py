@@ -77,3 +77,15 @@ def test_named_anticonformists_must_match_p():
     assert tam.Model(0.2, 0.5, permanent_roles=[7, 3]).named_anticonformists(society).tolist() == [7, 3]
     with pytest.raises(ValueError, match=r"p must be .* 2/10, got 0\.5"):
         tam.Model(0.5, 0.5, permanent_roles=[7, 3]).named_anticonformists(society)
+
+
+@pytest.mark.parametrize("roles", [[0, 0, 1, 1], np.array([0, 1, 0, 0, 1]), {"a": True, "b": False}, {5: 0}])
+def test_a_yes_or_no_for_each_agent_does_not_pass_for_labels(roles):
+    with pytest.raises(ValueError, match=r"^permanent_roles.* not a yes or no"):
+        tam.Model(0.5, 0.5, permanent_roles=roles)
+    assert tam.Model(0.5, 0.5, permanent_roles=[0, 1]).permanent_roles == (0, 1)
+
+
+def test_masked_answers_are_not_uncovered():
+    with pytest.raises(ValueError, match="none of them masked"):
+        tam.Empirical(np.ma.masked_equal([0.3, 0, 0.6], 0))

@@ -75,7 +75,7 @@ class Checkpoint:
     def _explained(self) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.DatabaseError, zlib.error) as error:
+        except (sqlite3.DatabaseError, zlib.error, UnicodeDecodeError) as error:
             cause = getattr(error, "sqlite_errorname", "SQLITE_ERROR")
             if cause.startswith(("SQLITE_ERROR", "SQLITE_CORRUPT", "SQLITE_NOTADB")):
                 raise self._refusal(f"is damaged, or is no checkpoint ({error})") from None

@@ -58,8 +58,8 @@ def _models(plan: Plan) -> str:
     def name(law: Law) -> str:
         if isinstance(law, PerAgent | Beta):  # PerAgent's values are under "labels"
             return "PerAgent" if isinstance(law, PerAgent) else repr(law)
-        if id(law) not in known:  # two families with one F may still draw different numbers
-            known[id(law)] = f"{repr(law).partition('(')[0] * law.is_smooth}{identify(law)}"
+        if id(law) not in known:  # two laws with one F may still draw different numbers
+            known[id(law)] = f"{identify(law)} #{digest(law.draw(np.random.default_rng(0), 16).round(9))}"
         return known[id(law)]
 
     return "\n".join(
@@ -106,7 +106,7 @@ def differences(stored: dict[str, str], wanted: dict[str, str], plan: Plan) -> s
             return f"{text}. {OTHER_ORDER}"
         if "unordered" not in stored and plan.links.starts.size:
             return f"{text}. If the graph is the same, the order of its nodes differs"
-    return text
+    return text + ". That is, in who starts active, or who has which threshold or role" * (keys == ["labels"])
 
 
 def unsure_points(stored: dict[str, str], plan: Plan) -> set[int]:

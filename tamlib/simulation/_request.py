@@ -143,8 +143,8 @@ def _holds_states(active: Any, labels: Iterable[Any], values: list[Any], society
         return not all(value is None or isinstance(value, Mapping) for value in values)
     if any(isinstance(value, bool) for value in values):
         return True
-    if not all(map(_is_state, values)):
-        return False
+    if not all(map(_is_state, values)):  # a code for every agent, such as 1 or 2, is no list of labels
+        return len(set(map(repr, values))) < len(values) == society.n and set(labels) == set(society.labels)
     if not 0 < len(set(values)) == len(values) or not set(values) <= set(society.labels):
         return True
     is_column = list(labels) in (values, list(range(len(values))))

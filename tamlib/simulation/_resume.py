@@ -73,8 +73,8 @@ def _check_society(labels: NDArray[Any], stored: str, society: Society) -> None:
 
 def _check_time(resume: "Dataset") -> None:
     """A result holds its agents as they were at the end, whichever times are picked from it."""
-    if "time" in resume.coords and "mcs" in resume.attrs:
-        is_cut = not (resume["time"] >= resume.attrs["mcs"]).any()
+    if "time" in resume.coords and (resume["time"] <= resume.attrs.get("mcs", -1)).all():
+        is_cut = not (resume["time"] == resume.attrs["mcs"]).any()
     elif "c" in resume:  # the only evidence left is a share that does not fit the agents
         last = resume["c"].isel(time=-1) if resume["c"].sizes.get("time") else resume["c"]
         is_cut = bool((abs(last - resume["active"].mean("agent")) > 1e-12).any())

@@ -132,3 +132,15 @@ def test_agents_who_are_only_counted_get_a_true_history(fits):
 def test_a_history_that_cannot_fit_is_refused():
     with pytest.raises(MemoryError, match="record_agents"):
         tam.simulate(ONE, 10**7, 1000, runs=1000, record_agents=True)
+
+
+@pytest.mark.parametrize("codes", [[1, 2, 2, 1], [0, 1, 2, 0], [-1, 1, 1, -1], [0, 1, np.nan, 1]])
+def test_other_codes_for_states_are_not_taken_for_labels(codes):
+    with pytest.raises(ValueError, match="the states in active must be"):
+        starters(pd.Series(codes), 4)
+
+
+def test_thresholds_follow_labels_that_are_no_index():
+    values = xr.DataArray([0.4, 0.3, 0.2, 0.1], dims="rank", coords={"agent": ("rank", list("dcba"))})
+    data = tam.simulate(tam.Model(0, tam.PerAgent(values)), PATH, 0, keep_agents=True)
+    assert data.threshold.values.tolist() == [[0.1, 0.2, 0.3, 0.4]]

@@ -159,6 +159,7 @@ def test_a_different_sweep_is_refused_untouched(path, what, change):
         (lambda path: query(path, "UPDATE batches SET counts = substr(counts, 1, 20)"), "damaged"),
         (lambda path: query(path, "UPDATE batches SET stop = stop + 1"), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:5000]), "damaged"),
+        (lambda path: path.write_bytes(path.read_bytes().replace(b"CREATE", b"CR\xc5ATE")), "damaged"),
     ],
 )
 def test_other_files_are_refused_untouched(path, spoil, message):
@@ -203,6 +204,7 @@ def test_named_roles_are_not_taken_for_drawn_ones(path):
         (OWN, tam.PerAgent([0.2, 0.5, 0.5, 1])),
         (tam.Empirical([0.1, 0.5]), tam.Empirical([0.5, 0.1])),
         (stats.norm(0.3, 0.1), stats.norm(scale=0.1, loc=0.3)),
+        (stats.norm(0.3, 0.1), stats.Normal(mu=0.3, sigma=0.1)),
     ],
 )
 def test_another_spelling_is_the_same_sweep(path, computed, first, same):
@@ -212,10 +214,17 @@ def test_another_spelling_is_the_same_sweep(path, computed, first, same):
     xr.testing.assert_equal(results[1], small_sweep(make_model=lambda p: tam.Model(p, same)))
 
 
+def test_one_law_that_draws_other_numbers_is_another_sweep(path):
+    parts = [stats.Normal(mu=mu, sigma=0.1) for mu in (0.2, 0.7)]
+    small_sweep(path, make_model=lambda p: tam.Model(p, stats.Mixture(parts)))
+    with pytest.raises(ValueError, match="different sweep"):
+        small_sweep(path, make_model=lambda p: tam.Model(p, stats.Mixture(parts[::-1])))
+
+
 def test_other_seeds_of_the_cascade_are_another_sweep(path):
     small_sweep(path, active=["a"])
     for start in ({"active": ["b"]}, {"c0": 0.25}):
-        with pytest.raises(ValueError, match="different sweep"):
+        with pytest.raises(ValueError, match=r"different sweep.* who starts active"):
             small_sweep(path, **start)
 
 

@@ -183,3 +183,12 @@ def test_another_order_of_nodes_is_named(order):
     shuffled.add_edge("a", "c")
     with pytest.raises(ValueError, match=r"resume ran on, Network"):
         tam.simulate(MODEL, shuffled, 1, resume=data)
+
+
+def test_an_earlier_time_is_refused_also_on_a_shifted_clock():
+    model = tam.Model(0.1, 0.3)
+    data = tam.simulate(model, 100, 6, c0=0.4, seed=1, keep_agents=True)
+    data = data.assign_coords(time=data.time + 100)
+    assert tam.simulate(model, 100, 0, resume=data).c.item() == data.c[0, -1]
+    with pytest.raises(ValueError, match="must reach to the end"):
+        tam.simulate(model, 100, 0, resume=data.sel(time=101))
