@@ -105,7 +105,7 @@ def _histogram_panel(
     typical, rare = tam.sampling_noise(law, final.size)
     theory = "the exact chain" if model.agents_are_alike else "the chain of redrawn thresholds"
     if not model.agents_are_alike:
-        ax.set_xlabel(f"{ax.get_xlabel()}\nthresholds: fixed in the runs, redrawn in the chain")
+        ax.set_xlabel(f"{ax.get_xlabel()}\n(runs: fixed thresholds; chain: redrawn)")
     return data, (
         f"total variation {distance:.3f} from {theory} "
         f"(sampling alone: {typical:.3f}, rarely over {rare:.3f})"

@@ -21,7 +21,7 @@ _NEGLIGIBLE = 1e-8
 
 def way_between(marks: list[Landmark], start: float, target: float) -> list[float]:
     """The start, the places at which the way turns uphill or downhill, and the target."""
-    turns = (c for mark in marks for c in (mark.c, mark.end) if min(start, target) < c < max(start, target))
+    turns = (c for mark in marks for c in (mark.c, mark.last) if min(start, target) < c < max(start, target))
     return sorted({start, *turns, target}, reverse=target < start)
 
 
@@ -132,7 +132,7 @@ class Landscape:
 
     def _well_below(self, c: float) -> float | None:
         """Where the flow from `c` stops, or None if `c` lies in a continuum."""
-        if any(mark.c < c < mark.end for mark in self._marks):
+        if any(mark.c < c < mark.last for mark in self._marks):
             return None
         return next_stop(self._marks, c, velocity(self._model, c))
 

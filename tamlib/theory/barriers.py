@@ -119,7 +119,7 @@ def dominant_states(model: Model) -> list[float]:
 def _deepest(model: Model, near: tuple[float, float] = (0, 1)) -> list[float]:
     """Where each climb takes a search, only the states nearest to `near` compete, and those between them."""
     marks = landmarks(model)
-    states = np.array([point.c for mark in marks if mark.attracts and (point := as_fixed_point(model, mark))])
+    states = np.array([point.c for mark in marks if mark.holds and (point := as_fixed_point(model, mark))])
     if states.size == 1:
         return states.tolist()
     if model.agents_are_alike:

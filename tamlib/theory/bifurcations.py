@@ -184,7 +184,7 @@ def branches(thresholds: Any, *, anti_thresholds: Any = None) -> list[Branch]:
 
 def _moving_branches(family: _Family) -> list[Branch]:
     """Between two cuts p(c) is monotone, and either wholly inside [0, 1] or wholly outside."""
-    marks = [c for mark in family.ends for c in (mark.c, mark.end)]
+    marks = [c for mark in family.ends for c in (mark.c, mark.last)]
     folds, plateaus = family.turns()
     turns = [*(c for c, _ in folds), *plateaus]
     cuts = np.unique([0, 1, *family.jumps, *family.poles, *family.still, *marks, *turns])

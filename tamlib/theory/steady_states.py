@@ -62,14 +62,23 @@ class Landmark(NamedTuple):
     """A place where the drift vanishes or jumps across 0, with the drift's sign on each side."""
 
     c: float
-    end: float  # beyond c only for a continuum
     before: int
     after: int
     nature: Literal["zero", "jump", "continuum"]
+    end: float = np.nan  # of a continuum, which starts at c
+
+    @property
+    def last(self) -> float:
+        return self.end if self.nature == "continuum" else self.c
+
+    @property
+    def holds(self) -> bool:
+        """Whether the flow leaves on neither side."""
+        return self.before >= 0 >= self.after
 
     @property
     def attracts(self) -> bool:
-        return self.before >= 0 >= self.after
+        return self.holds and self.nature != "continuum"
 
 
 def landmarks(model: Model) -> list[Landmark]:
@@ -91,16 +100,16 @@ def landmarks(model: Model) -> list[Landmark]:
         span = slice(min(first, last), max(first, last) + 1)
         width = nodes[last] - nodes[first]
         if width > 5e-3 or (width > 1e-5 and last - first > 40):  # wider than noise can make one root
-            found.append(Landmark(float(nodes[first]), float(nodes[last]), before, after, "continuum"))
+            found.append(Landmark(float(nodes[first]), before, after, "continuum", float(nodes[last])))
         elif nodes[last] > 1 - 1e-12 and before and before == (after or sign_at_one):
             continue  # next to 1 the drift is small enough to pass for 0, but the flow goes on
         elif on_jump[span].any():
             c = float(np.nanmin(jump_at[span]))
-            found.append(Landmark(c, c, before, after, "jump" if first > last else "zero"))
+            found.append(Landmark(c, before, after, "jump" if first > last else "zero"))
         else:
             c = _numerics.locate(partial(velocity, model), nodes, crossing)
             c = float(model.activation(c)) if linear else c
-            found += _with_hidden_neighbour(model, Landmark(c, c, before, after, "zero"))
+            found += _with_hidden_neighbour(model, Landmark(c, before, after, "zero"))
     return found
 
 
@@ -108,33 +117,39 @@ def next_stop(marks: list[Landmark], c: float, direction: float) -> float:
     """Where a flow from `c` ends. On a line it never turns, so that is the first landmark in its way."""
     if direction > 0:
         return next((mark.c for mark in marks if mark.c > c), 1.0)
-    return next((mark.end for mark in reversed(marks) if mark.end < c), 0.0)
+    return next((mark.last for mark in reversed(marks) if mark.last < c), 0.0)
 
 
 def _with_hidden_neighbour(model: Model, root: Landmark) -> list[Landmark]:
     """At p = 0 a second root can lie nearer to an end than a float can. The end's slope gives it away."""
     if root.c == 0 and root.after * slope(model, 0.0) < -_FLAT:
-        return [root._replace(after=-root.after), root._replace(c=5e-324, end=5e-324, before=-root.after)]
+        return [root._replace(after=-root.after), root._replace(c=5e-324, before=-root.after)]
     if root.c == 1 and root.before * slope(model, 1.0) > _FLAT:
         return [
-            root._replace(c=1 - 2**-53, end=1 - 2**-53, after=-root.before),
+            root._replace(c=1 - 2**-53, after=-root.before),
             root._replace(before=-root.before),
         ]
     return [root]
+
+
+def kind_of(model: Model, mark: Landmark) -> Kind:
+    if mark.nature == "jump":
+        return "pinned"
+    if mark.before == mark.after or (1e-15 < mark.c < 1 - 1e-15 and abs(slope(model, mark.c)) < _FLAT):
+        return "marginal"
+    return "stable" if mark.attracts else "unstable"
 
 
 def as_fixed_point(model: Model, mark: Landmark) -> FixedPoint | None:
     """None for a jump that the flow leaves."""
     if mark.nature == "continuum":
         raise ContinuumError(
-            f"Every c from {mark.c:.6g} to {mark.end:.6g} is a fixed point (a continuum) "
+            f"Every c from {mark.c:.6g} to {mark.last:.6g} is a fixed point (a continuum) "
             f"for thresholds {model.law!r} at p = {model.p}"
         )
-    if mark.nature == "jump":
-        return FixedPoint(mark.c, "pinned", True) if mark.attracts else None
-    if mark.before == mark.after or (1e-15 < mark.c < 1 - 1e-15 and abs(slope(model, mark.c)) < _FLAT):
-        return FixedPoint(mark.c, "marginal", mark.attracts)
-    return FixedPoint(mark.c, "stable" if mark.attracts else "unstable", mark.attracts)
+    if mark.nature == "jump" and not mark.attracts:
+        return None
+    return FixedPoint(mark.c, kind_of(model, mark), mark.attracts)
 
 
 def fixed_points(model: Model) -> list[FixedPoint]:
@@ -161,10 +176,10 @@ def _borders(model: Model) -> dict[float, float]:
     """Each border, with the distance between the states that the flow reaches on its two sides."""
     marks, gaps = landmarks(as_mean_field(model)), {}
     for mark in marks:
-        if not mark.attracts and (mark.nature == "continuum" or (mark.before and mark.after)):
-            low = next_stop(marks, mark.c, -1) if mark.before < 0 else mark.end
-            high = next_stop(marks, mark.end, 1) if mark.after > 0 else mark.c
-            gaps[mark.c if mark.before < 0 else mark.end] = high - low
+        if not mark.holds and (mark.nature == "continuum" or (mark.before and mark.after)):
+            low = next_stop(marks, mark.c, -1) if mark.before < 0 else mark.last
+            high = next_stop(marks, mark.last, 1) if mark.after > 0 else mark.c
+            gaps[mark.c if mark.before < 0 else mark.last] = high - low
     return gaps
 
 
