@@ -94,7 +94,7 @@ def chains() -> None:
         "`Chain.stationary`, n = 1000": lambda: tam.Chain(model, 1000).stationary(),
         "QuantEcon's `gth_solve` on its matrix": partial(gth_solve, matrix),
         "`Chain.distribution`, n = 100,000, 10 MCS": lambda: tam.Chain(model, 10**5).distribution(0, 10),
-        "`barrier`, fixed thresholds": lambda: tam.barrier(BETA, 0.1),
+        "`barrier`, fixed thresholds": lambda: tam.barrier(BETA, 0.1, 0.9),
         "`takeover_points`, fixed thresholds": partial(tam.takeover_points, stats.lognorm(0.35, scale=0.47)),
     }
     times = fastest(*works.values(), rounds=2)
