@@ -98,7 +98,7 @@ def read_grid(file: TextFile, is_header: HeaderTest, min_columns: int, comments:
     _memory.require({"the cells of its table. Read a part of it": size}, file.name)
     delimiter = file.delimiter or _find_delimiter(file, is_header, min_columns, comments)
     code, notes = defaultdict(count(1).__next__, {"": 0}), dict[int, str]()
-    blocks = []
+    blocks: list[tuple[Any, Any, Any]] = []
     cut = text.find("\n", 4096) + 1
     tail = _whole_numbers(text[cut:], delimiter) if cut and not file.skip else None
     head = file if tail is None else replace(file, text=text[:cut])
