@@ -17,6 +17,7 @@ _MOST_NEIGHBOURS = 10**4
 # approximations were far off only next to a tipping point.
 _FEWEST_AGENTS = 500
 _MOST_OVERLAP = 0.07
+_MOST_ASSORTATIVITY = 0.3  # the master equation was off by 0.07 there, and by 0.2 or more at 0.6
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class RandomNetwork:
         return np.array([model.activation(seen), model.deactivation(seen)])
 
     def warn_if_unlike_graph(self, method: str, model: Model) -> bool:
-        """Warn if the graph is too small or too closely knit for `method`. Returns whether it is."""
+        """Warn if the graph is too small, too closely knit or too sorted for `method`. Returns whether it is."""
         # Any share lies between the least and the greatest q, so where those are close no graph matters.
         if self.graph is None or np.ptp(self.flip_chances(model)[0]) < 0.21:
             return False
@@ -56,6 +57,8 @@ class RandomNetwork:
             fault = (
                 f"is rich in triangles or squares: two links reach {overlap:.0%} fewer agents than at random"
             )
+        elif (liking := _assortativity(self.graph)) > _MOST_ASSORTATIVITY:
+            fault = f"links agents of like degree, with a correlation of {liking:.2f}"
         else:
             return False
         _checks.warn(
@@ -72,6 +75,12 @@ class RandomNetwork:
         # At random, each walk of one or two links ends at an agent in proportion to its degree.
         hits = np.outer(friends @ graph.seen, self.degrees) / graph.audience.nnz
         return float(1 - np.mean(known / (-np.expm1(-hits) @ self.weights * graph.n)))
+
+
+def _assortativity(graph: Network) -> float:
+    """The correlation between the degrees at the two ends of a link, or 0 if all are equal."""
+    excess = graph.seen - np.average(graph.seen, weights=graph.seen)
+    return float(excess @ (graph.audience @ excess) / max(graph.seen @ excess**2, 1))
 
 
 def as_random_network(degree: Any) -> RandomNetwork:

@@ -46,8 +46,8 @@ def master_equation(
     Warns
     -----
     ApproximationWarning
-        For a graph of fewer than 500 agents, or with many more triangles or squares than a random one.
-        Longer loops, and a liking for neighbours of like degree, can mislead too, and go unnoticed.
+        For a graph of fewer than 500 agents, with many more triangles or squares than a random one, or whose
+        neighbours tend to have like degrees. Longer loops and communities can mislead too, and go unnoticed.
 
     Examples
     --------

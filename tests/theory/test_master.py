@@ -134,6 +134,7 @@ SOLVERS = [lambda model, graph: tam.master_equation(model, graph, 1, 1), tam.pai
         (nx.watts_strogatz_graph(2000, 10, 0.3, seed=1), "triangles"),
         (nx.powerlaw_cluster_graph(1000, 3, 0.9, seed=1), "triangles"),
         (nx.grid_2d_graph(40, 40, periodic=True), "squares"),
+        (nx.disjoint_union_all(nx.random_regular_graph(k, 500, seed=1) for k in (3, 6)), "like degree"),
     ],
 )
 def test_a_warning_for_graphs_that_are_not_large_and_random(solve, graph, fault):
