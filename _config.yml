@@ -25,6 +25,7 @@ sphinx:
     pages: book/_ext
     take_home: book/_ext
   config:
+    templates_path: [book/_ext/templates]
     html_static_path: [book/_static]
     html_css_files: [book.css, explorers.css]
     html_js_files: [book.js, explorers.js]

@@ -17,8 +17,13 @@ def trim_page(_app: Sphinx, _name: str, _template: str, context: dict[str, Any],
 
     for assets in (context["script_files"], context["css_files"]):
         assets[:] = filter(is_needed, assets)
-    if "body" in context:  # this label would keep "Show code" from a screen reader
-        context["body"] = context["body"].replace('<summary aria-label="Toggle hidden content">', "<summary>")
+
+
+def mend_roles(_app: Sphinx, _name: str, _template: str, context: dict[str, Any], _doctree: Any) -> None:
+    """For screen readers: a label that hides "Show code", and a list whose entries are not list items."""
+    if "body" in context:
+        body = context["body"].replace('<summary aria-label="Toggle hidden content">', "<summary>")
+        context["body"] = body.replace('role="doc-biblioentry"', 'role="listitem"')
 
 
 def glue_punctuation(_app: Sphinx, _name: str, _template: str, context: dict[str, Any], _tree: Any) -> None:
@@ -31,4 +36,5 @@ def glue_punctuation(_app: Sphinx, _name: str, _template: str, context: dict[str
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", trim_page, priority=900)
     app.connect("html-page-context", glue_punctuation)
+    app.connect("html-page-context", mend_roles)
     return {"parallel_read_safe": True}

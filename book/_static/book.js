@@ -17,10 +17,9 @@ addEventListener("click", (event) => {
 // The theme's icon script would search every redrawn plot for icons.
 window.FontAwesomeConfig = { observeMutations: false };
 
-// Two of the theme's buttons have a spoken name that differs from their text, which defeats voice control.
+// The search button's spoken name differs from its text, which defeats voice control.
 addEventListener("DOMContentLoaded", () => {
   for (const button of document.querySelectorAll(".search-button-field")) button.removeAttribute("aria-label");
-  for (const icon of document.querySelectorAll(".theme-switch")) icon.removeAttribute("title");
 });
 
 {

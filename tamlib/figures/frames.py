@@ -93,6 +93,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4)
 
     head, body = line("th", header), "".join(line("td", row) for row in cells)
     _display(
-        f'<div class="tam-table"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>',
+        '<div class="tam-table" tabindex="0">'  # so that a keyboard can scroll it
+        f"<table><thead>{head}</thead><tbody>{body}</tbody></table></div>",
         "\n".join(" | ".join(row) for row in [header, *cells]),
     )

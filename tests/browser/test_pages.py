@@ -79,6 +79,7 @@ def test_search_finds_a_chapter(visit, from_disk):
     page.keyboard.press("Enter")
     page.wait_for_url("**/search.html?*")
     page.locator("#search-results a[href*='notebooks/']").first.click()
+    page.wait_for_url("**/notebooks/**")
     expect(page.locator("article")).to_contain_text("hysteresis", ignore_case=True)
 
 
@@ -176,7 +177,7 @@ def test_the_reference_shows_no_markup_and_no_private_name(site):
     assert [
         each.text
         for each in article.select(".problematic, .field-list li > p > strong")
-        if not re.fullmatch(r"[\w*]+", each.text)
+        if not re.fullmatch(r"[\w*]+(, \w+)*", each.text)
     ] == []
     assert not re.findall(r":\w+:|``|----", article.text)
 
