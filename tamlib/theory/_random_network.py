@@ -47,7 +47,7 @@ class RandomNetwork:
         return np.array([model.activation(seen), model.deactivation(seen)])
 
     def warn_if_unlike_graph(self, method: str, model: Model) -> bool:
-        """Warn if the graph is too small, too closely knit or too sorted for `method`. Returns whether it is."""
+        """Warn if the graph is too small, too closely knit or too sorted for `method`, and say whether."""
         # Any share lies between the least and the greatest q, so where those are close no graph matters.
         if self.graph is None or np.ptp(self.flip_chances(model)[0]) < 0.21:
             return False
