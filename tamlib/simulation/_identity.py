@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from tamlib._checks import Ints
+from tamlib.rule import cutoffs
 from tamlib.simulation._plan import Plan
 from tamlib.societies import Network, Society
 from tamlib.thresholds import Beta, Law, PerAgent, Steps
@@ -36,7 +38,7 @@ def identify(law: Law) -> str:
     return f"#{digest(np.round(law.convinced(np.linspace(0, 1, 257)), 9), below)}"
 
 
-def without_spelling(text: str) -> str:
+def without_spelling(text: str, degrees: int | Ints = 0) -> str:
     """The repr of laws or models, for comparing with a stored one that has no `identify` beside it."""
 
     def numbers_of(call: re.Match[str]) -> str:  # beside the digest of F, which tells what each stands for
@@ -44,12 +46,16 @@ def without_spelling(text: str) -> str:
         return f"({sorted(numbers - {0, 1})})"  # loc and scale may be left out
 
     def as_it_reads(number: re.Match[str]) -> str:
-        short = np.float32(number[2])
-        return f"{number[1]}={float(str(short))}" if float(short) == float(number[2]) else number[0]
+        exact, short = float(number[2]), float(str(np.float32(number[2])))
+        is_float32 = float(np.float32(exact)) == exact
+        decides_a_tie = number[1] == "thresholds" and not np.array_equal(
+            *(cutoffs(value, np.unique(degrees)) for value in (exact, short))
+        )
+        return f"{number[1]}={short}" if is_float32 and not decides_a_tie else number[0]
 
     text = re.sub(r"PerAgent\(\d+ values\) #\w+( by label #\w+)?", "PerAgent", text)
     text = re.sub(r"(?<=\w)\(([^()]*)\)(?= #)", numbers_of, text)
-    return re.sub(r"\b(p|alpha|beta)=(\d+\.\d+)(?=[,)])", as_it_reads, text)
+    return re.sub(r"(\bp|alpha|beta|thresholds)=(\d+\.\d+)(?=[,)])", as_it_reads, text)
 
 
 def _models(plan: Plan) -> str:
@@ -97,8 +103,9 @@ def fingerprint(plan: Plan, society: Society, sizes: Mapping[str, int]) -> dict[
 def differences(stored: dict[str, str], wanted: dict[str, str], plan: Plan) -> str:
     """How two fingerprints differ, in words. One without "unordered" has the repr of each model."""
     if "unordered" not in stored:
-        stored = stored | {"model": without_spelling(stored.get("model", ""))}
-        wanted = wanted | {"model": without_spelling("\n".join(repr(point.model) for point in plan.points))}
+        stored = stored | {"model": without_spelling(stored.get("model", ""), plan.degrees)}
+        models = "\n".join(repr(point.model) for point in plan.points)
+        wanted = wanted | {"model": without_spelling(models, plan.degrees)}
     keys = [key for key in wanted if stored.get(key) != wanted[key] and key != "unordered"]
     text = "; ".join(f"{key} ({_first_change(stored.get(key, ''), wanted[key])})" for key in keys)
     if keys and set(keys) <= {"society", "labels"}:

@@ -71,6 +71,11 @@ def sweep_roles(checkpoint=None, roles=(True, [0])):
     return tam.sweep(make, nx.star_graph(19), 8, over={"r": roles}, runs=3, seed=6, checkpoint=checkpoint)
 
 
+def sweep_float32(checkpoint=None, n=99):
+    over = {"p": np.float32([0.1]), "thresholds": np.float32([0.55])}
+    return tam.sweep(tam.Model, n, 8, over=over, c0=0.55, runs=2, seed=7, checkpoint=checkpoint)
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_seeds_keep_their_numbers(case):
     assert fingerprint(case) == json.loads((FOLDER / "numbers.json").read_text())[case]
@@ -82,7 +87,9 @@ def test_a_stored_result_opens_and_resumes():
     xr.testing.assert_equal(with_agents(resume=first), second)
 
 
-@pytest.mark.parametrize(("name", "sweep"), [("laws", sweep_laws), ("roles", sweep_roles)])
+@pytest.mark.parametrize(
+    ("name", "sweep"), [("laws", sweep_laws), ("roles", sweep_roles), ("float32", sweep_float32)]
+)
 def test_a_stored_checkpoint_opens_whole(tmp_path, name, sweep):
     path = Path(shutil.copy(FOLDER / f"{name}.checkpoint", tmp_path))
     before = path.read_bytes()
@@ -107,9 +114,16 @@ def test_a_stored_checkpoint_is_not_taken_for_one_with_its_roles_swapped(tmp_pat
         sweep_roles(shutil.copy(FOLDER / "roles.checkpoint", tmp_path), ([0], True))
 
 
+def test_a_stored_checkpoint_that_lost_a_tie_is_refused(tmp_path):
+    with pytest.raises(ValueError, match=r"different sweep.*0\.5500000"):
+        sweep_float32(shutil.copy(FOLDER / "lost-tie.checkpoint", tmp_path), n=100)
+
+
 if __name__ == "__main__":
     (FOLDER / "numbers.json").write_text(json.dumps({case: fingerprint(case) for case in CASES}, indent=1))
     with_agents().to_netcdf(FOLDER / "leg-0.nc")
     with_agents(resume=with_agents()).to_netcdf(FOLDER / "leg-1.nc")
     sweep_laws(FOLDER / "laws.checkpoint")
     sweep_roles(FOLDER / "roles.checkpoint")
+    sweep_float32(FOLDER / "float32.checkpoint")
+    sweep_float32(FOLDER / "lost-tie.checkpoint", n=100)
