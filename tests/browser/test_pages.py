@@ -64,6 +64,21 @@ def test_page_is_whole_fits_prints_and_is_accessible(visit, name, reader):
         assert page.evaluate(CUT_OFF) == []
 
 
+@pytest.mark.parametrize("name", PAGES)
+def test_internal_links_lead_somewhere(name):
+    dead = []
+    for link in source(name).select("a[href], link[href], [src]"):
+        address = urlsplit(link.get("href") or link.get("src") or "")
+        if address.scheme or address.netloc:
+            continue
+        beside = posixpath.normpath(posixpath.join(posixpath.dirname(name), unquote(address.path)))
+        target = beside if address.path else name
+        exists = not target.startswith(("/", "..")) and (BOOK / target).is_file()
+        if not exists or (address.fragment and not source(target).find(id=unquote(address.fragment))):
+            dead.append(address.geturl())
+    assert dead == []
+
+
 @pytest.mark.parametrize("from_disk", [False, True])
 def test_the_root_leads_to_something_to_play_with(visit, from_disk):
     page = visit("index.html" if from_disk else "", from_disk=from_disk)
