@@ -61,6 +61,7 @@ class Grid:
     cells: Any  # a sparse array of positions among the words, or codes
     lines: Ints  # the number of each row's line
     comments: dict[int, str]
+    with_blanks: "Grid | None" = None  # the same with its rows of nothing but delimiters
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -121,7 +122,8 @@ def read_grid(file: TextFile, is_header: HeaderTest, min_columns: int, comments:
     is_missing = (widths == 1) & (delimiter == ONE_COLUMN)
     cells.eliminate_zeros()
     grid = Grid(file, delimiter, np.array(list(stripped), object), cells, numbers, notes)
-    grid = grid.take((np.diff(cells.indptr) > 0) | is_missing)
+    with_blanks = grid.take(widths > 1) if len(grid) <= 2 * cells.shape[1] else None
+    grid = replace(grid.take((np.diff(cells.indptr) > 0) | is_missing), with_blanks=with_blanks)
     if not grid.cells.nnz:
         raise file.error("no rows of data. Lines that start with # or % are comments, unless comments=False")
     last = grid.cells[[-1]]

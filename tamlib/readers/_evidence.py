@@ -42,6 +42,19 @@ def names_in_cell(cell: str, known: set[str]) -> list[str]:
     return spaced if all(name in known or name.isdigit() for name in spaced) else [cell]
 
 
+def row_names_are_agents(table: Table) -> bool:
+    """Whether the unnamed column before the data holds those who name, as the index of a DataFrame may."""
+    if not table.first or not table.header:
+        return False
+    if table.width == table.first + 1:  # a Series
+        return True
+    rows, named = table.names_in(table.first - 1), table.names_in(table.first)
+    are_positions = any(rows == set(map(str, range(start, start + len(rows)))) for start in (0, 1))
+    has_gaps = table.data.matches(MISSING, table.data.column(table.first)).any()
+    is_roster = len(named) == len(table.data) and bool(_numbered(table))  # id, friend1, friend2
+    return len(rows & named) > 0.8 * len(named) and (has_gaps or not (are_positions or is_roster))
+
+
 def first_two_columns(table: Table, is_edge_list: bool) -> list[int]:
     """The ends of an edge where no header names them, unless anything speaks against it."""
     data, first = table.data, table.first
@@ -56,6 +69,9 @@ def first_two_columns(table: Table, is_edge_list: bool) -> list[int]:
     odd = data.words[wide[data.matches(_NOT_A_NAME, wide)]]
     better = _better_ends(table, varied)
     is_time = better and first not in better and set(_numbered(table)) <= set(better) and not one & two
+    could_be_next = first + 2 in varied and better in (None, (first + 1, first + 2))
+    if could_be_next and not (is_roster and np.ptp(table.widths)) and _only_grows(table):
+        better, is_time = (first + 1, first + 2), True
 
     if is_roster and not is_edge_list and not is_time and _lists_names(table, further):
         doubt = f"Nobody is in the first column twice, and more names follow. {ASK_NOMINATIONS}"
@@ -65,8 +81,6 @@ def first_two_columns(table: Table, is_edge_list: bool) -> list[int]:
         doubt = f"{odd[0][:60]!r} is not a name"
     elif no_names.intersection(ends) or (len(header) > 2 and header[0] in ("id", "t")):
         doubt = "The first two are named like something else"
-    elif first + 2 in varied and _only_grows(table):
-        doubt = "The first only grows, as a time or a row's number does"
     elif is_roster and len(data) > 4 and len(varied) > 1 and not one & two:
         doubt = "The rows seem to describe agents rather than ties, as in two-mode data"
     else:
@@ -197,8 +211,13 @@ def check_first_row(table: Table) -> None:
     is_counting = (
         table.data.delimiter == "," and top[:2] == ["0", "1"] and counts_up(top) and not table.header
     )
-    if is_counting and rest.nnz and not table.data.matches("[012]", rest[:, :2].data).any():
-        table.file.warn(f"{top} is read as data. If it is pandas' header, pass header=True", table.top_line)
+    if is_counting and rest.nnz:
+        names = set(table.data.words[np.unique(rest[:, :2].data)])
+        is_chain = names & {"1", "2"} and rest.shape[0] < len(names)  # 0,1 then 1,2
+        if "0" not in names and not is_chain:
+            table.file.warn(
+                f"{top} is read as data. If it is pandas' header, pass header=True", table.top_line
+            )
     if not re.fullmatch(r"\d{1,12} \d{1,12}( [01]{1,3}( \d)?)?", " ".join(top)) or rest.shape[0] < 3:
         return
     n, m, form = int(top[0]), int(top[1]), "".join(top[2:3]).zfill(3)

@@ -20,6 +20,9 @@ _NOT_READ = {
     r"dl\b[\s,]*(n[rcm]?\s*=?\s*\d|format)": "UCINET DL, which igraph.Graph.Read_DL reads",
     r"[\[{]\s*[\[{\"]": "JSON, for which networkx has node_link_graph",
     r"(strict )?(di)?graph\s[^\n]*\{\s*\n": "Graphviz, which networkx.nx_pydot.read_dot reads",
+    r"LEDA\.GRAPH": "LEDA, which networkx.read_leda reads",
+    r"(# \S+\n)++([^\s,;#]+\n)++# \S+\n": "LGL, which igraph.Graph.Read_Lgl reads",
+    r"(#.*\n)*+(\S+ 0\n)*+\S+ \d+\n\S+ \{": "a list for networkx.read_multiline_adjlist",
     r"\*(node|tie) data": "NetDraw's VNA. To read its ties, pass skip= with all other lines",
 }
 

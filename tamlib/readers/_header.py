@@ -82,7 +82,8 @@ class Top:
         """Whether the row leaves the first column unnamed, as pandas and R do."""
         cells, below = self.rows[index], ["".join(row[:1]) for row in self.rows[index + 1 :]]
         if len(cells) > 1 and not cells[0] and all(cells[1:]) and below and below[0]:
-            return counts_up(below) or (cells[1] in ("0", "0.0") and counts_up(cells[1:]))
+            is_index = all(below) and len(set(below)) == len(below) and "number" not in shape_of(cells)
+            return is_index or counts_up(below) or (cells[1] in ("0", "0.0") and counts_up(cells[1:]))
         is_short = len(cells) == self.widest - 1 and "number" not in shape_of(cells)
         return is_short and counts_up(below) and bool(re.fullmatch('".+"', self.grid.text_of(index)))
 

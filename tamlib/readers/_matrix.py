@@ -16,6 +16,8 @@ _Square = tuple[list[str], Any]  # the agents' names, and a sparse array of the 
 
 def read_matrix(grid: Grid, header: bool | None, is_sure: bool) -> Edges | None:
     """The network if the grid is a matrix, by the evidence or because the user `is_sure`."""
+    if grid.with_blanks and (edges := _of_ticks(grid.with_blanks, header)):
+        return edges
     body = grid.cells[min(TOP, len(grid) // 2) :]  # clear of the title and the header
     first = int(body.indices.min(initial=body.shape[1] - 1))
     starts = range(max(0, len(grid) - grid.cells.shape[1]), min(TOP, len(grid) - 1))
@@ -45,6 +47,17 @@ def read_matrix(grid: Grid, header: bool | None, is_sure: bool) -> Edges | None:
             "If each row is an edge, pass layout='edges'"
         )
     return None
+
+
+def _of_ticks(grid: Grid, header: bool | None) -> Edges | None:
+    """A square of ticks and blanks without names at its side, in which a blank row or column is an agent."""
+    n = grid.cells.shape[1]
+    ties, names = grid.cells[-n:], grid.row(0) if len(grid) > n else list(map(str, range(n)))
+    if len(grid) - n not in ((0, 1) if header is None else (header,)) or len(set(names) - {""}) != n or n < 3:
+        return None
+    if not ties.nnz or ties.diagonal().any() or not grid.matches(YES, ties.data).all():
+        return None
+    return Edges.of_matrix(to_labels(grid.file, names), ties)
 
 
 def _binary(grid: Grid, codes: np.ndarray) -> np.ndarray:
@@ -114,11 +127,16 @@ def _by_shape(grid: Grid, start: int, first: int, top: list[str], is_sure: bool)
         return None
     body.resize(n, n + has_side)
     ties, top, side = body[:, has_side:], top[-n:], side if has_side else []
-    if not _are_values(grid, ties.data) or len(set(top)) < len(top) or len(set(side)) < len(side):
+    if not _are_values(grid, ties.data) or len(set(top) - {""}) < len(top) or len(set(side)) < len(side):
         return None
     top_is_text, side_is_text = (
         not all(re.fullmatch(r"[VX]?\d+", x) for x in names) for names in (top, side)
     )
+    if top_is_text and side_is_text and {a for a, b in zip(top, side, strict=True) if a != b} & set(side):
+        odd = reprlib.repr(sorted(set(top) ^ set(side)))
+        raise grid.file.error(
+            f"rows and columns differ in their order, and in the names {odd}. Spell them alike"
+        )
     if not is_sure:
         is_binary, is_symmetric = _binary(grid, ties.data).all(), not (ties != ties.T).nnz
         is_named = not top[0].isdigit() if top else side and is_symmetric
@@ -128,7 +146,15 @@ def _by_shape(grid: Grid, start: int, first: int, top: list[str], is_sure: bool)
         is_hollow = _is_hollow(grid, ties)
         if not is_square or not (is_hollow or is_binary or n > 4 or (is_symmetric and n > 3)):
             return None
-        if not is_hollow or (top_is_text and side_is_text) or (n == 3 and not (is_binary or is_symmetric)):
+        named = {name.removesuffix(".0") for name in grid.words[ties.data]}
+        if not (is_hollow or is_binary) and ties.nnz < n * n and named <= set(grid.words[grid.column(first)]):
+            return None  # nominations
+        # Where a blank is no tie, a blank column or row may be a club or a person without any.
+        has_blank_column = not top and grid.cells.shape[1] > first + has_side + n
+        has_blank_row = not side and ((grid.with_blanks or grid).lines >= grid.lines[start]).sum() > n
+        could_be_larger = ties.nnz < n * (n - 1) and (has_blank_column or has_blank_row)
+        could_be_edges = n == 3 and not (is_binary or is_symmetric)
+        if not is_hollow or (top_is_text and side_is_text) or could_be_larger or could_be_edges:
             raise grid.file.error(
                 f"a square of {n} by {n} numbers, but neither its names nor its diagonal show that rows and "
                 "columns are the same agents. If they are, pass layout='matrix'; if not, it may be two-mode "

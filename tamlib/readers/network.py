@@ -117,6 +117,8 @@ def read_network(
             edges = read_matrix(grid, header, is_sure=layout == "matrix")
     if edges is None:
         table = Table(grid, is_header, header, ragged=layout == "nominations")
+        if layout != "edges" and not is_named and _evidence.row_names_are_agents(table):
+            table.first -= 1
         if layout != "edges" and header is not False and not columns:
             _evidence.check_first_row(table)
         if layout == "nominations":

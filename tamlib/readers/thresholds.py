@@ -1,5 +1,6 @@
 """A column of thresholds."""
 
+import re
 from collections.abc import Hashable, Iterable
 from decimal import Decimal
 from typing import Any, Literal, overload
@@ -12,6 +13,8 @@ from tamlib.readers._cells import MISSING, NUMBER, plain_name, read_grid
 from tamlib.readers._labels import to_labels
 from tamlib.readers._table import Column, Table, has_names
 from tamlib.readers._text import FilePath, read_text
+
+_FLOAT = re.compile(r"\d+\.(0|\d{16,})")  # as Python writes it, which would not write 0.0 as 0
 
 
 @overload
@@ -114,6 +117,9 @@ def read_thresholds(  # type: ignore[misc]
     ]
     if scale > 2 and all(is_unsettled) and not data.matches("[01]", data.column(at)).all():
         file.warn(f"no answer is above 1. If they are shares already, leave out out_of={out_of}")
+    is_bare = table.width == 1 and header is None and not table.header
+    if is_bare and cells[0] == "0" not in cells[1:] and any(map(_FLOAT.fullmatch, cells)):
+        file.warn("the first 0 is read as an answer. If it is pandas' header, pass header=True", lines[0])
     if label_at is None:
         return np.array(values)
 
@@ -129,7 +135,8 @@ def _guess_column(table: Table, label_at: int | None, scale: Decimal) -> int:
     data, first = table.data, table.first
     columns = [i for i in range(first, max(len(table.header), table.width)) if i != label_at]
     names = {i: plain_name(name) for i, name in enumerate(table.header) if first <= i != label_at}
-    found = [i for i in names if names[i] == "threshold"] or [i for i in names if "threshold" in names[i]]
+    found = [i for i in names if "threshold" in names[i] and not re.search("anti(thr|conf|$)", names[i])]
+    found = [i for i in found if names[i] == "threshold"] or found
     if not found:
         numeric = set(data.cells.indices[data.matches(NUMBER, data.cells.data)].tolist())
         found = [i for i in columns if i in numeric]

@@ -67,6 +67,8 @@ MATRICES = {
     "R's row numbers": (pd.DataFrame(MATRIX, NUMBERS, NAMES).to_csv(quoting=2), NAMES),
     "row numbers before the names": (FRAME.reset_index(names="who").to_csv(), NAMES),
     "0 in the corner": (pd.DataFrame(MATRIX, NUMBERS, NUMBERS).to_csv(index_label=0), NUMBERS),
+    "ticks under names": (FRAME.replace(0, "").to_csv(index=False), NAMES),
+    "bare ticks": (FRAME.replace(0, "").to_csv(index=False, header=False), range(5)),
     "in the middle of a sheet": ("".join(f",,{line}\n" for line in FRAME.to_csv().split()), NAMES),
 }
 
@@ -174,6 +176,8 @@ NOMINATIONS = {
     "ragged under a header": ("id friend1 friend2\nEli\nAna Ben Cleo\nBen Ana\nCleo Dev\nDev Ben\n", NAMES),
     "in one cell": ('Name,Friends\nAna,"Ben, Cleo"\nBen,Ana\nCleo,Dev\nDev,Ben\nEli,\n', NAMES),
     "after a colon": ("Ana: Ben, Cleo\nBen: Ana\nCleo: Dev\nDev: Ben\nEli:\n", NAMES),
+    "in pandas' index": (",friend1,friend2\nAna,Ben,Cleo\nBen,Ana,\nCleo,Dev,\nDev,Ben,\nEli,,\n", NAMES),
+    "from a dict": (",0,1\n1,2.0,3.0\n2,1.0,\n3,4.0,\n4,2.0,\n5,,\n", NUMBERS),
     "numbers": ("1 2 3\n2 1\n3 4\n4 2\n5\n", NUMBERS),
     "R": ('"","id","n1","n2"\n"1",1,2,3\n"2",2,1,NA\n"3",3,4,NA\n"4",4,2,NA\n"5",5,NA,NA\n', NUMBERS),
     "pandas": (",id,a,b\n0,1,2.0,3.0\n1,2,1.0,\n2,3,4.0,\n3,4,2.0,\n4,5,,\n", NUMBERS),
@@ -300,6 +304,8 @@ def test_times_that_are_also_names(file):
     "write",
     [
         lambda frame: frame.to_csv(),
+        lambda frame: frame.set_axis([9, 3, 14, 8, 20]).to_csv(),
+        lambda frame: frame.set_axis([3, 0, 4, 2, 1]).to_csv(),
         lambda frame: frame.set_axis([0, 1], axis=1).to_csv(),
         lambda frame: frame.to_csv(index_label="Unnamed: 0"),
         lambda frame: frame.set_axis([9, 3, 4, 8, 20]).to_csv(sep=" ", index_label=False, quoting=2),
@@ -389,3 +395,78 @@ def test_a_first_row_that_counts_nodes_and_edges_is_pointed_out(file):
 def test_bad_arguments(file, options, name):
     with pytest.raises((TypeError, ValueError), match=f"{name} must be"):
         read_network(file("a,b,c\n1,2,1\n2,3,1\n"), **options)
+
+
+def test_a_blank_first_row_and_column_of_ticks_are_an_agent(file):
+    graph = read_network(file(",,,\n,,1,\n,1,,1\n,,1,\n"))
+    assert (list(graph), list(graph.edges)) == ([0, 1, 2, 3], [(1, 2), (2, 3)])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ana,,x,x,,\nBen,x,,,,\nCleo,x,,,,\n",
+        ",1,1,,\n1,,1,,\n,1,,,\n",
+        "Art,Gym,Pop\n,x,x\n,,\nx,,x\nx,,\n",
+    ],
+)
+def test_blank_columns_or_rows_do_not_make_two_mode_data_square(file, text):
+    with pytest.raises(ValueError, match="two-mode"):
+        read_network(file(text))
+
+
+def test_a_row_with_a_typing_error_is_no_header(file):
+    text = FRAME.replace(0, "").to_csv(index_label="Name").replace("Ana,,1", "Ana,,about 1")
+    with pytest.raises(ValueError, match="line 2 has 'about 1'"):
+        read_network(file(text), layout="matrix")
+
+
+def test_a_misspelt_name_does_not_pair_rows_with_the_wrong_columns(file):
+    path = file(FRAME[NAMES[::-1]].rename(index={"Ana": "Anna"}).to_csv())
+    with pytest.raises(ValueError, match=r"order.*'Ana', 'Anna'"):
+        read_network(path, layout="matrix")
+
+
+def test_full_nominations_in_pandas_index_are_not_taken_for_edges(file):
+    arcs = [(NAMES[i], NAMES[(i + k) % 5]) for i in range(5) for k in (1, 2)]
+    lists = nx.to_dict_of_lists(nx.DiGraph(arcs))
+    path = file(pd.DataFrame.from_dict(lists, orient="index", columns=["best", "next"]).to_csv())
+    assert sorted(read_network(path, directed=True, **advice(path, "name", "layout")).edges) == sorted(arcs)
+
+
+def test_a_series_is_a_list_of_edges(file):
+    path = file(pd.Series({"Ana": "Ben", "Ben": "Cleo"}, name="friend").to_csv())
+    assert list(read_network(path).edges) == [("Ana", "Ben"), ("Ben", "Cleo")]
+
+
+def test_nominations_that_fill_a_square_are_no_matrix(file):
+    path = file("id,n1,n2,n3,n4,n5\n1,2,3,4,5,6\n2,1,,,,\n3,4,,,,\n4,1,2,,,\n5,6,,,,\n6,1,,,,\n")
+    assert read_network(path, directed=True, **advice(path, "name", "layout")).number_of_edges() == 11
+
+
+def test_numbered_edges_are_not_taken_for_nominations(file):
+    edges = list(nx.complete_graph(9).edges)
+    path = file(pd.DataFrame(edges).to_csv(header=False))
+    with pytest.raises(ValueError, match=r"columns=\[1, 2\] share many names"):
+        read_network(path)
+    assert list(read_network(path, columns=[1, 2]).edges) == edges
+
+
+def test_pandas_numbers_for_columns_over_names_from_1_are_pointed_out(file):
+    path = file(pd.DataFrame([(1, 2), (2, 3), (3, 1)]).to_csv(index=False))
+    with pytest.warns(UserWarning, match="header=True"):
+        read_network(path)
+    assert list(read_network(path, header=True)) == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "reader"),
+    [
+        ("\n".join(nx.generate_multiline_adjlist(nx.path_graph(4))), "read_multiline_adjlist"),
+        ("# Ana\nBen\nCleo\n# Ben\nCleo\n", "Read_Lgl"),
+        ("LEDA.GRAPH\nvoid\nvoid\n-2\n2\n|{}|\n|{}|\n1\n1 2 0 |{}|\n", "read_leda"),
+    ],
+)
+def test_other_lists_are_refused_with_their_reader(file, text, reader):
+    with pytest.raises(ValueError, match=reader):
+        read_network(file(text))

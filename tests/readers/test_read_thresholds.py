@@ -241,3 +241,17 @@ def test_doing_as_an_error_says(file, text, options, remedy, values):
     with pytest.raises(ValueError, match=re.escape(f"{name}={value!r}")):
         read_thresholds(file(text), **options)
     assert read_thresholds(file(text), **options, **remedy).tolist() == values
+
+
+def test_anti_thresholds_are_not_taken_for_thresholds(file):
+    with pytest.raises(ValueError, match=r"column= with one of \['needed', 'anti_threshold'\]"):
+        read_thresholds(file("needed,anti_threshold\n0.2,0.9\n0.4,0.8\n"))
+    assert read_thresholds(file("Anti-threshold,My threshold\n0.9,0.2\n0.8,0.4\n")).tolist() == [0.2, 0.4]
+
+
+@pytest.mark.parametrize("values", [[0.2, 0.0, 0.5], [1 / 3, 0.5]])
+def test_pandas_header_over_a_single_column_is_pointed_out(file, values):
+    path = file("0\n" + "\n".join(map(repr, values)))
+    with pytest.warns(UserWarning, match="header=True"):
+        read_thresholds(path)
+    assert read_thresholds(path, header=True).tolist() == values
