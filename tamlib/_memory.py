@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 
 _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
-_TRIFLE = 2**20  # bytes: asking the system would take longer than filling them
+_TRIFLE = 2**18  # bytes: asking the system would take longer than filling them
 
 
 class TooLargeError(MemoryError, ValueError):
