@@ -53,7 +53,7 @@ def against_the_textbook() -> None:
 
     cases = [
         ("Beta(5, 8)", BETA, 1, 5000),
-        *((f"One threshold, {k} runs", ONE, k, 16_000 // k) for k in (64, 1)),
+        *((f"One threshold, runs={k}", ONE, k, 16_000 // k) for k in (64, 1)),
     ]
     print_table("An update", ["Work", "tamlib", "Textbook loop", "Ratio"], (row(*case) for case in cases))
 
@@ -64,20 +64,20 @@ def against_sponet() -> None:
     def row(graph: nx.Graph, p: float) -> list[str]:
         peer = sponet.CNTM(sponet.CNTMParameters(graph, 1 - 2 * p, 2 * p, 0.5, 0.5 + 1e-9))
 
-        # Of the majority, since with much noise either opinion may win.
+        # The majority's mean lead: either opinion may win, and near a tipping point the lead wanders.
         def theirs() -> float:
-            return abs(
-                peer.simulate(100, np.zeros(N), [0, 100], np.random.default_rng(1))[1][-1].mean() - 0.5
-            )
+            _, states = peer.simulate(200, np.zeros(N), np.arange(0, 201, 10), np.random.default_rng(1))
+            return np.abs(states[5:].mean(axis=1) - 0.5).mean()
 
         def ours() -> float:
-            return abs(final_share(tam.Model(p, 0.5), matrix, 1000) - 0.5)
+            data = tam.simulate(tam.Model(p, 0.5), matrix, 2500, workers=1, seed=1, progress=False)
+            return np.abs(data.c.values[0, 20:] - 0.5).mean()
 
         matrix = nx.to_scipy_sparse_array(graph)
-        return [str(graph.degree[0]), str(p), *(f"{time:.2f}" for time in race(ours, 1000, theirs, 100))]
+        return [str(graph.degree[0]), str(p), *(f"{time:.2f}" for time in race(ours, 2500, theirs, 200))]
 
     graphs = [nx.random_regular_graph(degree, N, seed=1) for degree in (11, 51)]
-    rows = [row(graph, p) for graph in graphs for p in (0.02, 0.1, 0.2, 0.3, 0.4, 0.45, 0.48, 0.5)]
+    rows = [row(graph, p) for graph in graphs for p in (0.02, 0.1, 0.2, 0.3, 0.4, 0.45, 0.47, 0.49, 0.5)]
     header = ["degree", "p", "tamlib", "sponet"]
     print_table("Nanoseconds an update on random regular graphs", header, rows)
     lines = "".join(f"{','.join(cells)}\n" for cells in [header, *rows])

@@ -33,7 +33,7 @@ def _fingerprint(book: Path) -> str:
     library = [
         path for kind in ("py", "js", "css") for path in Path(tamlib.__file__).parent.rglob(f"*.{kind}")
     ]
-    files = [*library, *book.glob("requirements*.txt"), *data]
+    files = [*library, *book.glob("requirements*.txt"), *book.glob("book/*.csv"), *data]
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in sorted(files))).hexdigest()
 
 

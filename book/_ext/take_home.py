@@ -25,7 +25,11 @@ Then open notebooks/01-model.ipynb.
 def _packed_files(app: Sphinx) -> list[Path]:
     """The notebooks, their data, and the pages that they link to. A hidden file is an editor's own."""
     book = Path(app.srcdir)
-    files = (path for pattern in ("notebooks/**/*", "book/*.md", "book/*.png") for path in book.glob(pattern))
+    files = (
+        path
+        for pattern in ("notebooks/**/*", "book/*.md", "book/*.png", "book/*.csv")
+        for path in book.glob(pattern)
+    )
     return sorted(
         path
         for path in files
