@@ -48,9 +48,8 @@ def without_spelling(text: str, degrees: int | Ints = 0) -> str:
     def as_it_reads(number: re.Match[str]) -> str:
         exact, short = float(number[2]), float(str(np.float32(number[2])))
         is_float32 = float(np.float32(exact)) == exact
-        decides_a_tie = number[1] == "thresholds" and not np.array_equal(
-            *(cutoffs(value, np.unique(degrees)) for value in (exact, short))
-        )
+        before, after = (cutoffs(value, np.unique(degrees)) for value in (exact, short))
+        decides_a_tie = number[1] == "thresholds" and not np.array_equal(before, after)
         return f"{number[1]}={short}" if is_float32 and not decides_a_tie else number[0]
 
     text = re.sub(r"PerAgent\(\d+ values\) #\w+( by label #\w+)?", "PerAgent", text)
