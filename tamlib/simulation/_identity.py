@@ -40,6 +40,7 @@ def identify(law: Law) -> str:
 
 def without_spelling(text: str, degrees: int | Ints = 0) -> str:
     """The repr of laws or models, for comparing with a stored one that has no `identify` beside it."""
+    distinct_degrees = np.unique(degrees)
 
     def numbers_of(call: re.Match[str]) -> str:  # beside the digest of F, which tells what each stands for
         numbers = {float(x) for x in re.findall(r"(?<![\w.])-?[\d.]+(?:e[+-]?\d+)?", call[1])}
@@ -48,7 +49,7 @@ def without_spelling(text: str, degrees: int | Ints = 0) -> str:
     def as_it_reads(number: re.Match[str]) -> str:
         exact, short = float(number[2]), float(str(np.float32(number[2])))
         is_float32 = float(np.float32(exact)) == exact
-        before, after = (cutoffs(value, np.unique(degrees)) for value in (exact, short))
+        before, after = (cutoffs(value, distinct_degrees) for value in (exact, short))
         decides_a_tie = number[1] == "thresholds" and not np.array_equal(before, after)
         return f"{number[1]}={short}" if is_float32 and not decides_a_tie else number[0]
 

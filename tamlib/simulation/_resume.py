@@ -51,17 +51,16 @@ def as_earlier_result(resume: Any, society: Society) -> "Dataset":
 
 
 def _check_society(labels: NDArray[Any], stored: str, society: Society) -> None:
-    own = coordinate(society.labels).tolist()
-    names: list[Any] = (
-        own if set(labels.tolist()) == set(own) else list(map(str, society.labels))
-    )  # for netCDF
+    theirs, names = labels.tolist(), coordinate(society.labels).tolist()
     if labels.dtype.kind == "f":  # stored results may hold large ids rounded
         with suppress(TypeError, ValueError):
-            names = list(map(float, own))
-    same_labels = labels.tolist() == names
-    if isinstance(society, Network) and not same_labels and set(labels.tolist()) == set(names):
+            names = list(map(float, names))
+    if theirs != names and set(theirs) != set(names):  # netCDF may have needed text
+        names = list(map(str, society.labels))
+    same_labels = theirs == names
+    if isinstance(society, Network) and not same_labels and set(theirs) == set(names):
         position = {name: i for i, name in enumerate(names)}
-        if stored == describe(society, [position[label] for label in labels.tolist()]):
+        if stored == describe(society, [position[label] for label in theirs]):
             raise ValueError(
                 f"society must be the one that resume ran on. {OTHER_ORDER}, that of resume.agent"
             )
