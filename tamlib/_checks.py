@@ -4,7 +4,7 @@ import inspect
 import math
 import reprlib
 import warnings
-from collections.abc import KeysView, ValuesView
+from collections.abc import Iterable, KeysView, ValuesView
 from numbers import Integral, Real
 from typing import Any
 
@@ -47,6 +47,17 @@ def plain(value: Any) -> Any:
     if getattr(value, "dtype", None) in (np.float32, np.float16):
         return float(np.asarray(value).astype(str))  # 0.55 as it reads, not 0.550000012
     return value.item() if hasattr(value, "item") else value
+
+
+def is_list(value: Any) -> bool:
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
+    )
+
+
+def only_one(purpose: str, **arguments: Any) -> None:
+    if len(given := [name for name, value in arguments.items() if value is not None]) > 1:
+        raise ValueError(f"{' and '.join(given)} each say {purpose}: give only one of them")
 
 
 def _range(low: float, high: float) -> str:

@@ -1,13 +1,15 @@
 """Values that belong to agents by label: in a dict, a pandas Series or a DataArray."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tamlib import _checks
+from tamlib._checks import Ints
 from tamlib.societies import Society
 
 
@@ -52,3 +54,43 @@ def in_order(society: Society, labels: Sequence[Hashable], values: NDArray[Any],
     ordered = np.empty_like(values)
     ordered[positions] = values
     return ordered
+
+
+def chosen(agents: Any, society: Society, name: str = "active") -> Ints:
+    """The positions of some agents, from their labels or from states by label."""
+    if labelled := by_label(agents, name, default=society.labels):
+        labels, values = labelled[0], [_checks.plain(value) for value in labelled[1]]
+        if _holds_states(agents, labels, values, society, name):
+            if wrong := {k: v for k, v in zip(labels, values, strict=True) if not _is_state(v)}:
+                raise ValueError(_checks.complaint(f"the states in {name}", "0, 1, True or False", wrong))
+            return society.positions(labels, name)[np.array(values, bool)]
+        agents = labels if isinstance(agents, Mapping) else values
+    elif _checks.is_list(agents):
+        agents = list(map(_checks.plain, agents)) if hasattr(agents, "dims") else list(agents)
+        if len(agents) == society.n > 2 and all(map(_is_state, agents)):
+            allowed = "a list of labels, or states by label, such as dict(zip(labels, states))"
+            raise ValueError(_checks.complaint(name, allowed, agents) + ", which looks like bare states")
+    return society.positions(agents, name)
+
+
+def _is_state(value: Any) -> bool:
+    return isinstance(value, Real | np.bool_) and value in (0, 1)
+
+
+def _holds_states(agents: Any, labels: Iterable[Any], values: list[Any], society: Society, name: str) -> bool:
+    """A mapping may be a mere collection of labels, as ``graph.nodes`` is, and so may a table's column."""
+    if isinstance(agents, Mapping):
+        return not all(value is None or isinstance(value, Mapping) for value in values)
+    if any(isinstance(value, bool) for value in values):
+        return True
+    if not all(map(_is_state, values)):  # a code for every agent, such as 1 or 2, is no list of labels
+        return len(set(map(repr, values))) < len(values) == society.n and set(labels) == set(society.labels)
+    if not 0 < len(set(values)) == len(values) or not set(values) <= set(society.labels):
+        return True
+    is_column = list(labels) in (values, list(range(len(values))))
+    _checks.warn(
+        f"{name} holds {values}, which are taken as {'labels' if is_column else 'states'}. "
+        "To leave no doubt, give states as True and False, and labels as a list",
+        UserWarning,
+    )
+    return not is_column

@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
+from tamlib import _checks
+
 _PATIENCE = 1.5  # seconds before a bar appears
 _LAYOUT = "{l_bar}{bar}| {elapsed} gone, {remaining} to go"
 
 
 def _is_wanted(progress: bool | None) -> bool:
-    if os.environ.get("TAMLIB_BOOK") == "1":
-        return False
     if progress is not None:
-        return progress
+        return _checks.flag("progress", progress)
     with suppress(AttributeError, ValueError):  # stderr may be missing or closed
         return "ipykernel" in sys.modules or sys.stderr.isatty()
     return False
@@ -24,7 +24,8 @@ def _is_wanted(progress: bool | None) -> bool:
 @contextmanager
 def bar(label: str, progress: bool | None = None) -> Iterator[Callable[[float], None]]:
     """Gives a function to call, now and then, with the share of the work that is done."""
-    due = time.monotonic() + _PATIENCE if _is_wanted(progress) else float("inf")
+    may_show = _is_wanted(progress) and os.environ.get("TAMLIB_BOOK") != "1"
+    due = time.monotonic() + _PATIENCE if may_show else float("inf")
     shown: Any = None
 
     def report(done: float) -> None:

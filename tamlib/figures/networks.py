@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 
 from tamlib import _checks
 from tamlib._checks import Floats
+from tamlib._labelled import by_label, chosen
 from tamlib.figures.style import COLORS
 from tamlib.societies import Network, Society, as_society
 
@@ -99,13 +100,11 @@ def diameter(places: Floats) -> float:
 
 def _in_order(given: Any, society: Society, name: str) -> list[Any]:
     """One item for each agent, from a list in the society's order or from anything that has labels."""
-    if hasattr(given, "to_series"):
-        given = given.to_series()
-    if hasattr(given, "items"):
-        by_label = dict(given.items())
-        if missing := [label for label in society.labels if label not in by_label]:
+    if labelled := by_label(given, name, default=society.labels):
+        items = dict(zip(*labelled, strict=False))
+        if missing := [label for label in society.labels if label not in items]:
             raise ValueError(f"{name} must cover every agent, but lacks {len(missing)}: {missing[:5]}")
-        return [by_label[label] for label in society.labels]
+        return [items[label] for label in society.labels]
     if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != society.n:
         allowed = f"a dict by label, or a list with one item for each of the {society.n} agents"
         raise ValueError(_checks.complaint(name, allowed, given))
@@ -165,9 +164,9 @@ def draw_network(
         A number or a colour for each agent: a dict, Series or DataArray by label, or a list in the
         society's order. Numbers get a colour bar, and an agent with NaN or inf is left hollow.
     active
-        The labels of the agents to draw as active, instead of `values`.
+        Who is drawn as active, instead of `values`: labels, or states by label, as in `simulate`.
     marked
-        The labels of the agents who get a star, such as recruits.
+        Who gets a star, such as recruits, in the same forms.
     labels
         Whether to name the agents, as is done by default for up to 40, or a dict of texts for some of them.
     positions
@@ -193,12 +192,11 @@ def draw_network(
     34
     """
     society = as_society(society)
-    if values is not None and active is not None:
-        raise ValueError("values and active both say how to colour the agents: give only one of them")
-    places, stars = layout(society, positions), society.positions(marked, "marked")
+    _checks.only_one("how to colour the agents", values=values, active=active)
+    places, stars = layout(society, positions), chosen(marked, society, "marked")
     size = diameter(places)
     if values is None:
-        on = society.positions(() if active is None else active, "active")
+        on = chosen(() if active is None else active, society)
         values = np.where(np.isin(np.arange(society.n), on), "blue", INACTIVE)
     values = _in_order(values, society, "values")
 

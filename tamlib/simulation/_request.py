@@ -1,19 +1,16 @@
 """The first stage: the arguments that all simulations share, checked."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any, Self
 
 import numpy as np
 
 from tamlib import _checks, _memory
 from tamlib._checks import Ints
-from tamlib._labelled import by_label
 from tamlib.model import Model
 from tamlib.simulation._kernels import MOST_AGENTS
-from tamlib.societies import Society
 
 _DIMENSIONS = ("c", "c0", "run", "time")
 _USUAL_RECORDS = 1000
@@ -69,14 +66,6 @@ def _as_seed(seed: Any) -> int:
     return int(seed) if isinstance(seed, str) and seed.isdecimal() else _checks.whole("seed", seed)
 
 
-def _is_list(values: Any) -> bool:
-    return (
-        isinstance(values, Iterable)
-        and not isinstance(values, str | bytes)
-        and getattr(values, "ndim", 1) > 0
-    )
-
-
 def as_grid(over: Any) -> dict[str, list[Any]]:
     if not isinstance(over, Mapping) or not all(isinstance(name, str) for name in over):
         raise TypeError(
@@ -86,7 +75,7 @@ def as_grid(over: Any) -> dict[str, list[Any]]:
     for name, values in over.items():
         if name in _DIMENSIONS:
             raise ValueError(_checks.complaint("a key of over", f"none of {', '.join(_DIMENSIONS)}", name))
-        if not _is_list(values) or isinstance(values, set | frozenset):  # a set has no fixed order
+        if not _checks.is_list(values) or isinstance(values, set | frozenset):  # a set has no fixed order
             raise TypeError(_checks.complaint(f"over[{name!r}]", "a list of values", values))
         is_narrow = getattr(values, "dtype", None) in (np.float32, np.float16)  # pandas would widen them
         grid[name] = list(np.asarray(values) if is_narrow else values)
@@ -108,49 +97,3 @@ def made(make_model: Callable[..., Model], /, *values: Any, **keywords: Any) -> 
     if not isinstance(model, Model):
         raise TypeError(_checks.complaint("what make_model returns", "a Model", model))
     return model
-
-
-def only_one_start(**starts: Any) -> None:
-    given = [name for name, value in starts.items() if value is not None]
-    if len(given) > 1:
-        raise ValueError(f"{' and '.join(given)} each say who starts active: give only one of them")
-
-
-def _is_state(value: Any) -> bool:
-    return isinstance(value, Real | np.bool_) and value in (0, 1)
-
-
-def first_active(active: Any, society: Society) -> Ints:
-    """The positions of the agents who start active, from their labels or from states by label."""
-    if labelled := by_label(active, "active", default=society.labels):
-        labels, values = labelled[0], [_checks.plain(value) for value in labelled[1]]
-        if _holds_states(active, labels, values, society):
-            if wrong := {k: v for k, v in zip(labels, values, strict=True) if not _is_state(v)}:
-                raise ValueError(_checks.complaint("the states in active", "0, 1, True or False", wrong))
-            return society.positions(labels, "active")[np.array(values, bool)]
-        active = labels if isinstance(active, Mapping) else values
-    elif _is_list(active):
-        active = list(map(_checks.plain, active)) if hasattr(active, "dims") else list(active)
-        if len(active) == society.n > 2 and all(map(_is_state, active)):
-            allowed = "a list of labels, or states by label, such as dict(zip(labels, states))"
-            raise ValueError(_checks.complaint("active", allowed, active) + ", which looks like bare states")
-    return society.positions(active, "active")
-
-
-def _holds_states(active: Any, labels: Iterable[Any], values: list[Any], society: Society) -> bool:
-    """A mapping may be a mere collection of labels, as ``graph.nodes`` is, and so may a table's column."""
-    if isinstance(active, Mapping):
-        return not all(value is None or isinstance(value, Mapping) for value in values)
-    if any(isinstance(value, bool) for value in values):
-        return True
-    if not all(map(_is_state, values)):  # a code for every agent, such as 1 or 2, is no list of labels
-        return len(set(map(repr, values))) < len(values) == society.n and set(labels) == set(society.labels)
-    if not 0 < len(set(values)) == len(values) or not set(values) <= set(society.labels):
-        return True
-    is_column = list(labels) in (values, list(range(len(values))))
-    _checks.warn(
-        f"active holds {values}, which are taken as {'labels' if is_column else 'states'}. "
-        "To leave no doubt, give states as True and False, and labels as a list",
-        UserWarning,
-    )
-    return not is_column

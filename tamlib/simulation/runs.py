@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from tamlib import _checks
+from tamlib._labelled import chosen
 from tamlib.model import Model, as_model
 from tamlib.simulation._dataset import dataset
 from tamlib.simulation._identity import describe
 from tamlib.simulation._plan import Plan, marked
-from tamlib.simulation._request import Request, first_active, only_one_start
+from tamlib.simulation._request import Request
 from tamlib.simulation._resume import as_earlier_result, heritage, resumed
 from tamlib.simulation._schedule import carry_out
 from tamlib.societies import as_society
@@ -101,7 +102,7 @@ def simulate(
     0.9
     """
     model, society = as_model(model), as_society(society)
-    only_one_start(c0=c0, active=active, resume=resume)
+    _checks.only_one("who starts active", c0=c0, active=active, resume=resume)
     earlier = None if resume is None else as_earlier_result(resume, society)
     stored_runs = 1 if earlier is None else earlier.sizes["run"]
     request = replace(
@@ -114,7 +115,7 @@ def simulate(
     if earlier is not None and request.runs != stored_runs:
         raise ValueError(_checks.complaint("runs", f"left out, or {stored_runs} as in resume", runs))
     first_count = 0 if c0 is None else round(_checks.share("c0", c0) * society.n)
-    named = None if active is None else marked(first_active(active, society), society.n)
+    named = None if active is None else marked(chosen(active, society), society.n)
 
     plan = Plan.of(request, society, [model], [first_count], named)
     attributes: dict[str, Any] = {"model": repr(model), "society": describe(society)}

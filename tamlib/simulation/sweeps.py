@@ -13,12 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tamlib import _checks
+from tamlib._labelled import chosen
 from tamlib.model import Model
 from tamlib.simulation._checkpoint import Checkpoint
 from tamlib.simulation._dataset import axis, dataset
 from tamlib.simulation._identity import describe, fingerprint
 from tamlib.simulation._plan import Plan, affordable_workers, marked
-from tamlib.simulation._request import Request, as_grid, first_active, made, only_one_start
+from tamlib.simulation._request import Request, as_grid, made
 from tamlib.simulation._schedule import carry_out
 from tamlib.societies import as_society
 
@@ -97,8 +98,8 @@ def sweep(
         raise TypeError(_checks.complaint("executor", allowed, executor))
     society, grid = as_society(society), as_grid(over)
     request = Request.checked(society.n, mcs, record_every, runs, seed, workers, progress)
-    only_one_start(c0=c0, active=active)
-    named = None if active is None else marked(first_active(active, society), society.n)
+    _checks.only_one("who starts active", c0=c0, active=active)
+    named = None if active is None else marked(chosen(active, society), society.n)
     if named is not None:
         c0 = named.mean()
     starts = np.atleast_1d(_checks.shares("c0", (0, 1) if c0 is None else c0))

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from tamlib import _checks, _memory
 from tamlib._checks import Floats
+from tamlib._labelled import chosen
 from tamlib.model import Model, as_model
 from tamlib.societies import Network, as_society
 from tamlib.theory._sparse_chain import long_run
@@ -78,7 +79,7 @@ class AgentChain:
                 f"permanent_roles must name the anticonformists here, got True: the {ways} ways to choose "
                 f"{count} of {self.n} agents are too many to solve. Name them, or use simulate"
             )
-        return [np.isin(agents, chosen).astype(float) for chosen in combinations(range(self.n), count)]
+        return [np.isin(agents, cast).astype(float) for cast in combinations(range(self.n), count)]
 
     def _sees(self) -> Floats:
         """Entry (j, i) is 1 if agent i sees agent j."""
@@ -96,7 +97,7 @@ class AgentChain:
         start
             This many agents, chosen at random, begin active.
         active
-            The agents with these labels begin active.
+            Who begins active: labels, or states by label, as in `simulate`.
 
         Examples
         --------
@@ -109,13 +110,12 @@ class AgentChain:
         configurations = np.arange(2**self.n)
         states = (configurations[:, None] >> np.arange(self.n) & 1).astype(bool)
         counts = states.sum(axis=1)
-        if start is not None and active is not None:
-            raise ValueError("start and active both say how to begin: give only one of them")
+        _checks.only_one("who starts active", start=start, active=active)
         first = None
         if start is not None:
             first = counts == _checks.whole("start (a count of active agents)", start, 0, self.n)
         if active is not None:
-            first = configurations == (1 << self.society.positions(active, "active")).sum()
+            first = configurations == (1 << chosen(active, self.society)).sum()
 
         shares = (states @ self._sees() / np.maximum(self.society.seen, 1)).T
         conforming, anticonforming = (

@@ -177,7 +177,6 @@ class Chain:
             if law.shape != (self.n + 1,) or abs(law.sum() - 1) > 1e-9:
                 allowed = f"a count, or {self.n + 1} probabilities that sum to 1"
                 raise ValueError(_checks.complaint("start", allowed, start))
-        progress = None if progress is None else _checks.flag("progress", progress)
         steps = [round(time * self.n) for time in times.ravel().tolist()]
         with _progress.bar("Distribution", progress) as report:
             return _birth_death.evolve(self.matrix(), law, steps, report).reshape(*times.shape, self.n + 1)
