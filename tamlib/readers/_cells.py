@@ -101,7 +101,7 @@ def read_grid(file: TextFile, is_header: HeaderTest, min_columns: int, comments:
     code, notes = defaultdict(count(1).__next__, {"": 0}), dict[int, str]()
     blocks: list[tuple[Any, Any, Any]] = []
     cut = text.find("\n", 4096) + 1
-    tail = _whole_numbers(text[cut:], delimiter) if cut and not file.skip else None
+    tail = _whole_numbers(text[cut:], delimiter) if cut else None
     head = file if tail is None else replace(file, text=text[:cut])
     for lines, rows in _blocks(head, delimiter, notes if comments else None):
         found = np.fromiter(map(code.__getitem__, chain.from_iterable(rows)), np.int32)
@@ -151,14 +151,12 @@ def _blocks(file: TextFile, delimiter: str, notes: dict[int, str] | None) -> Ite
     stream, counter = io.StringIO(file.text or "\n"), count(1)
     while block := stream.readlines(4096):
         numbers = list(islice(counter, len(block)))
-        if numbers[0] > 1 and file.skip.isdisjoint(numbers) and (rows := _split_at_once(block, delimiter)):
+        if numbers[0] > 1 and (rows := _split_at_once(block, delimiter)):
             yield numbers, rows
             continue
         lines, found = zip(numbers, block, strict=True), {}
         following = (line for line, _ in zip(stream, counter, strict=False))  # a quoted cell may run on
         for number, line in lines:
-            if number in file.skip:
-                continue
             if len(line) > LONGEST_LINE:
                 raise file.bad_line(f"too long: the limit for a line is {LONGEST_LINE:,} characters", number)
             if notes is not None and _COMMENT.match(line):
@@ -210,7 +208,7 @@ def _find_delimiter(file: TextFile, is_header: HeaderTest, min_columns: int, com
     filled = (
         (number, _COMMENT_AT_END.sub(r"\1", line[:2000]).strip(" \n"))
         for number, line in enumerate(io.StringIO(file.text[:LONGEST_LINE]), 1)
-        if line.strip(",; \t\n") and not (comments and _COMMENT.match(line)) and number not in file.skip
+        if line.strip(",; \t\n") and not (comments and _COMMENT.match(line))
     )
     sample = dict(islice(filled, SAMPLE))
     lines = list(sample.values())

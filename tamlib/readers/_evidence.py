@@ -85,6 +85,8 @@ def first_two_columns(table: Table, is_edge_list: bool) -> list[int]:
         doubt = "The rows seem to describe agents rather than ties, as in two-mode data"
     else:
         return ends
+    if len(_numbered(table)) > 2 and ASK_NOMINATIONS not in doubt:
+        doubt += f". {ASK_NOMINATIONS}"
     cause = f"no names such as Source and Target tell which of {table.top_row[:12]} are the ends of an edge"
     raise table.file.error(f"{cause}. {doubt}. For an edge list, pass columns= with its ends", table.top_line)
 
@@ -95,11 +97,15 @@ def _loops(table: Table, i: int, j: int) -> float:
 
 
 def _only_grows(table: Table) -> bool:
-    """Whether the first column counts upwards, and the next two make better edges."""
+    """Whether the first column counts upwards, like a time or a layer, and the next two are better ends."""
     first = table.first
     one, two, three = (table.names_in(first + i) for i in range(3))
-    is_telling = _loops(table, first, first + 1) or len(table.data) > 3 * len(two | three)
-    if _overlap(two, three) < 0.4 or _loops(table, first + 1, first + 2) or not is_telling:
+    loops, next_loops = _loops(table, first, first + 1), _loops(table, first + 1, first + 2)
+    are_ends = (
+        _overlap(two, three) >= 0.4 and not next_loops and (loops or len(table.data) > 3 * len(two | three))
+    )
+    is_layer = 3 * len(one) < len(two) and loops > 0.2 + next_loops
+    if not (are_ends or is_layer):
         return False
     if not all(name.isdecimal() and len(name) < 19 for name in one):
         return False
@@ -163,12 +169,12 @@ def naming_columns(table: Table) -> list[int]:
     names = {i: table.names_in(i) for i in columns[:100] if 2 * filled[i] > len(data) > 2}
     unlike = [
         i
-        for i in sorted(set(names) - set(numbered))
+        for i in names
         if 3 * len(names[i]) <= max(map(len, names.values()))
         or data.matches(_NOT_A_NAME, data.column(i)).any()
         or (len(columns) > 1 and not any(names[i] & table.names_in(j) for j in {first, *columns[:100]} - {i}))
     ]
-    if others := unlike or (numbered and sorted(set(columns) - set(numbered))):
+    if others := sorted(set(columns) - set(numbered)) if numbered else unlike:
         kept = [table.name(i) for i in [first, *columns[:100]] if i not in others]
         cause = f"the column(s) {list(map(table.name, others))} may hold something else than agents' names"
         remedy = f"Pass columns= with the one who names and all who are named: without them, columns={kept}"

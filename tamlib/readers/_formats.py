@@ -2,15 +2,20 @@
 
 import io
 import re
-from itertools import accumulate
+from functools import partial
+from itertools import accumulate, compress
 from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
+from scipy import sparse
 
+from tamlib import _checks
+from tamlib.readers._cells import NUMBER
 from tamlib.readers._edges import Edges
 from tamlib.readers._labels import to_labels
 from tamlib.readers._text import TextFile
+from tamlib.readers._ties import are_ties
 
 DEEPEST, MOST_NODES = 100, 10**7
 _NESTING = re.compile(r"<!--(?s:.*?)(?:-->|\Z)|<!\[CDATA\[(?s:.*?)(?:]]>|\Z)|(<(?=\w))|(</|/>)")
@@ -21,25 +26,33 @@ _NOT_READ = {
     r"[\[{]\s*[\[{\"]": "JSON, for which networkx has node_link_graph",
     r"(strict )?(di)?graph\s[^\n]*\{\s*\n": "Graphviz, which networkx.nx_pydot.read_dot reads",
     r"LEDA\.GRAPH": "LEDA, which networkx.read_leda reads",
-    r"(# \S+\n)++([^\s,;#]+\n)++# \S+\n": "LGL, which igraph.Graph.Read_Lgl reads",
+    r"(?=(.*\n){1,9}[^\s,;#]+\n)(# \S+\n)++([^\s,;#]+( [\d.]+)?\n)++# \S+\n": (
+        "LGL, which igraph.Graph.Read_Lgl reads"
+    ),
     r"(#.*\n)*+(\S+ 0\n)*+\S+ \d+\n\S+ \{": "a list for networkx.read_multiline_adjlist",
+}
+_NO_PLAIN_TABLE = {
     r"\*(node|tie) data": "NetDraw's VNA. To read its ties, pass skip= with all other lines",
+    r"(c\b.*\n)*+p [a-z]{2,} +\d+ +\d+ *\n": "DIMACS. Pass columns=[1, 2], and skip= all lines but edges",
+    r"version https://git-lfs": "a Git LFS pointer, which stands in for the file. Run git lfs pull",
 }
 
 
-def read_format(file: TextFile) -> Edges | None:
+def read_format(file: TextFile, columns: Any, tie: Any) -> Edges | None:
     """The network, or None if the file is a table."""
-    for start, name in _NOT_READ.items():
-        if re.match(rf"\s*{start}", file.text, re.I) and not file.skip:
-            raise file.error(f"this is {name}. A graph or a square matrix from there is a society")
+    for start, name in (_NOT_READ | _NO_PLAIN_TABLE).items():
+        if re.match(rf"\s*+{start}", file.text, re.I) and not file.skip:
+            raise file.error(f"this is {name}" + ". A graph from there is a society" * (start in _NOT_READ))
     for name, start, read in (
-        ("Matrix Market", r"(?i)\s*%+MatrixMarket", _matrix_market),
-        ("Pajek", r"(?i)(?:\s|[%#].*)*+\*(vertices|network)\s", _pajek),
+        ("Matrix Market", r"(?i)\s*+%+MatrixMarket", _matrix_market),
+        ("Pajek", r"(?i)(?:\s|[%#].*)*+\*(vertices|network)\s", partial(_pajek, tie=tie)),
         ("GEXF", r"(?:\s|<[?!][^>]*>)*+<gexf", _gexf),
-        ("GraphML", r"\s*<(\?xml|!--|!DOCTYPE|graphml)", _graphml),
+        ("GraphML", r"\s*+<(\?xml|!--|!DOCTYPE|graphml)", _graphml),
         ("GML", _GML, _gml),
     ):
         if re.match(start, file.text):
+            if columns or (tie and name != "Pajek"):
+                raise file.error("this is no table, so leave out columns= and tie=")
             try:
                 return read(file)
             except (Warning, MemoryError):
@@ -102,14 +115,23 @@ def _gexf(file: TextFile) -> Edges:
     )
 
 
-def _pajek(file: TextFile) -> Edges:
+def _pajek(file: TextFile, tie: Any) -> Edges:
     """Not by networkx, which makes arcs of edges that follow arcs, and misreads lists and matrices."""
     names: dict[int, str | None] = {}
     links: list[tuple[int, int, bool]] = []
+    relations: dict[int, str | int] = {}
     text = re.sub(r"(?m)^[ \t]*[%#].*", "", file.text)
     text = re.sub(r"(?im)^\*(partition|vector|permutation|cluster).*\s+\*vertices", "*values", text)
     for kind, rest, body in re.findall(r"(?m)^[ \t]*\*(\w+)(.*)((?:\n(?![ \t]*\*).*)*+)", text):
         kind, rows = kind.lower(), [line.split() for line in body.split("\n") if line.strip()]
+        if (
+            ":" in rest
+            and kind != "network"
+            and (relation := re.match(r'[\s:]*(\d+)[\s:]*(?:"(.*)")?', rest))
+        ):
+            name = relations.setdefault(int(relation[1]), relation[2] or int(relation[1]))
+            if tie and tie not in (name, int(relation[1])):
+                continue
         if kind == "vertices" and not names:
             n = _node_count(int((rest.split() or [len(rows)])[0]))
             listed = re.findall(r'(?m)^[ \t]*(\d+)[ \t]+(?:"(.*?)"|(\S+))', body)
@@ -119,15 +141,28 @@ def _pajek(file: TextFile) -> Edges:
             if "list" not in kind and (short := [row for row in rows if len(row) < 2]):
                 raise ValueError(f"an edge needs two ends, got {short[0]}")
             pairs = ((row[0], end) for row in rows for end in row[1 : None if "list" in kind else 2])
-            links += [(int(source), abs(int(target)), "edges" in kind) for source, target in pairs]
+            found = [(int(source), int(target)) for source, target in pairs]
+            values = (
+                np.sign([end for _, end in found]) if "list" in kind else np.array(list(map(_value, rows)))
+            )
+            links += [(a, abs(b), "edges" in kind) for a, b in compress(found, are_ties(file, values))]
         elif kind == "matrix":
             if sum(map(len, rows)) != len(names) ** 2:
                 raise ValueError("its matrix is not square, so it is cut short or two-mode data")
-            arcs = Edges.of_matrix([], np.array(body.split(), float).reshape(len(names), -1))
+            arcs = Edges.of_matrix([], are_ties(file, np.array(body.split(), float).reshape(len(names), -1)))
             links += zip(arcs.sources + 1, arcs.targets + 1, arcs.mutual, strict=True)
         elif kind != "values" and (kind != "network" or names):
             raise ValueError(f"*{kind} is unknown, or starts a second network")
+    if tie and tie not in [*relations, *relations.values()]:
+        raise ValueError(_checks.complaint("tie", f"one of its relations, {list(relations.values())}", tie))
+    if tie is None and len(known := list(relations.values())) > 1:
+        file.warn(f"the relations {known} are merged. Pass one, as in tie={known[0]!r}, or tie=False for all")
     return _edges(file, names, links)
+
+
+def _value(row: list[str]) -> float:
+    """Of a line in Pajek, which is there even if its value is 0."""
+    return (float(row[2].replace(",", ".")) or 1e-300) if row[2:] and NUMBER.fullmatch(row[2]) else 1
 
 
 def _matrix_market(file: TextFile) -> Edges:
@@ -141,10 +176,9 @@ def _matrix_market(file: TextFile) -> Edges:
         )
     if entries > len(data) + 1:
         raise ValueError(f"it is too short for its {entries} entries")
-    labels, matrix = range(1, _node_count(rows) + 1), mmread(io.BytesIO(data))
-    if missing := (matrix != matrix).sum():
-        file.warn(f"{missing} missing value(s), NaN, are read as no tie")
-    return Edges.of_matrix(list(labels), abs(matrix) > 0)
+    labels, matrix = range(1, _node_count(rows) + 1), sparse.csr_array(mmread(io.BytesIO(data)))
+    matrix.data = are_ties(file, abs(matrix.data) if matrix.dtype.kind == "c" else matrix.data)
+    return Edges.of_matrix(list(labels), matrix)
 
 
 def _node_count(n: int) -> int:

@@ -65,8 +65,11 @@ class Top:
             last = wide[-1]
             if header is None and last - 1 in wide and lines[last - 1] == lines[last] - 1:
                 above = rows[last - 1]  # could be the header, over a row with words for numbers
-                if len(above) == len(rows[last]) and " " not in above[0] and not self.is_spaced:
-                    raise self._in_doubt(last)
+                if len(above) == len(rows[last]) and not self.is_spaced:
+                    if " " not in above[0]:
+                        raise self._in_doubt(last)
+                    cause = f"{reprlib.repr(rows[last])} is read as the header, and the row above as a title"
+                    self.grid.file.warn(f"{cause}. Pass header=True, or if it is data, False", lines[last])
             return (last, False) if header is False else (last + 1, True)
         generic = [index for index, cells in enumerate(rows) if self._is_generic(cells)]
         if header is not False and len(generic) == 1 and generic[0] <= start and not self._recurs(generic[0]):

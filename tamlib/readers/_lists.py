@@ -7,11 +7,12 @@ import numpy as np
 
 from tamlib import _checks
 from tamlib.readers import _evidence
-from tamlib.readers._cells import MISSING, NO, SPACES, plain_name
+from tamlib.readers._cells import MISSING, SPACES, plain_name
 from tamlib.readers._edges import Edges
 from tamlib.readers._evidence import ASK_NOMINATIONS
 from tamlib.readers._labels import to_labels
 from tamlib.readers._table import Column, Table
+from tamlib.readers._ties import are_ties, values_of
 
 _STATEMENT = re.compile(r"(?i)[#%]+\s*((?:un)?directed)\b(?!\s*[:=]\s*(?:false|no|0)\b)|%\s*(a?sym|bip)\b")
 _ONE_WAY, _MUTUAL = re.compile("(?i)directed|asym"), re.compile("(?i)undirected|sym|bip")
@@ -67,7 +68,8 @@ def read_edges(
     if tie is not None and tie is not False:
         if (column := table.position("tie", tie)) in ends:
             raise ValueError(_checks.complaint("tie", "another column than the two ends", tie))
-        is_tie = ~(data.matches(NO, data.column(column)) | data.matches(MISSING, data.column(column)))
+        table.check_gaps(column)
+        is_tie = are_ties(table.file, values_of(data, data.column(column)))
     edges = Edges(
         labels, position[sources[is_tie]], position[targets[is_tie]], bool(one_way.any()), mutual[is_tie]
     )

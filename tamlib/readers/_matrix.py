@@ -10,6 +10,7 @@ import numpy as np
 from tamlib.readers._cells import MISSING, NO, NUMBER, TOP, YES, Grid, counts_up, plain_name
 from tamlib.readers._edges import Edges
 from tamlib.readers._labels import to_labels
+from tamlib.readers._ties import are_ties, values_of
 
 _Square = tuple[list[str], Any]  # the agents' names, and a sparse array of the codes of their cells
 
@@ -28,10 +29,7 @@ def read_matrix(grid: Grid, header: bool | None, is_sure: bool) -> Edges | None:
         is_side = column == first or counts_up(grid.words[grid.column(first)[start:]])  # behind row numbers
         if is_side and (top or not header) and (found := find(grid, start, column, top, is_sure)):
             names, ties = found
-            missing = grid.matches(MISSING, ties.data)
-            if count := np.count_nonzero(missing & ~grid.matches(r"[-–.]+", ties.data)):
-                grid.file.warn(f"{count} missing value(s), such as NA, are read as no tie")
-            ties.data = ~(missing | grid.matches(NO, ties.data))
+            ties.data = are_ties(grid.file, values_of(grid, ties.data))
             return Edges.of_matrix(to_labels(grid.file, names, grid.lines[start:]), ties)
 
     if is_sure or _is_two_mode(grid, body[:, first:]):
@@ -135,7 +133,8 @@ def _by_shape(grid: Grid, start: int, first: int, top: list[str], is_sure: bool)
     if top_is_text and side_is_text and {a for a, b in zip(top, side, strict=True) if a != b} & set(side):
         odd = reprlib.repr(sorted(set(top) ^ set(side)))
         raise grid.file.error(
-            f"rows and columns differ in their order, and in the names {odd}. Spell them alike"
+            f"rows and columns differ in their order, and in the names {odd}. Spell them alike, or pass "
+            "layout='matrix' and columns= with the column of names, then the others in the rows' order"
         )
     if not is_sure:
         is_binary, is_symmetric = _binary(grid, ties.data).all(), not (ties != ties.T).nnz

@@ -8,8 +8,10 @@ import numpy as np
 
 from tamlib import _checks
 from tamlib.readers._cells import (
+    ALIGNED,
     MISSING,
     NUMBER,
+    SPACES,
     TOP,
     Grid,
     HeaderTest,
@@ -119,8 +121,8 @@ class Table:
     def refuse(self, wrong: np.ndarray, cause: str) -> None:
         """Raise an error for the first of these rows. In `cause`, {cells} are its {n} cells."""
         if wrong.any():
-            cells, line = self.data.row(int(wrong.argmax())), int(self.data.lines[wrong.argmax()])
-            raise self.file.bad_line(cause.format(cells=reprlib.repr(cells), n=len(cells)), line)
+            cells, lines = self.data.row(int(wrong.argmax())), self.data.lines[wrong][:100].tolist()
+            raise self.file.bad_line(cause.format(cells=reprlib.repr(cells), n=len(cells)), *lines)
 
     def refuse_wide_rows(self, argument: str, chosen: Sequence[Column | None]) -> None:
         """Names do not tell what is where in a row with more cells than the header."""
@@ -133,6 +135,19 @@ class Table:
         elif self.width > len(self.header) and any(isinstance(column, str | None) for column in chosen):
             cause = cause.format(cells=reprlib.repr(self.data.row(0)), n=self.width)
             raise self.file.error(f"{cause}, or pass {argument}= by position, from 0", self.data.lines[0])
+
+    def check_gaps(self, column: int) -> None:
+        """Between spaces a blank cell leaves no trace, and the number beside it would take its place."""
+        is_short = (column < self.widths) & (self.widths < len(self.header))
+        if (
+            self.data.delimiter in (SPACES, ALIGNED)
+            and "number" in self.shape[column + 1 :]
+            and is_short.any()
+        ):
+            cause = "a cell is missing, so the others may be in the wrong columns"
+            _checks.warn(
+                str(self.file.bad_line(cause, *self.data.lines[is_short][:100].tolist())), UserWarning
+            )
 
     def _read_comments(self, grid: Grid, is_header: HeaderTest) -> None:
         """The last comment above the data may be its header, and one with a hashtag may be data."""

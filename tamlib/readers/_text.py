@@ -10,7 +10,9 @@ import zipfile
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from tamlib import _checks
 
@@ -40,15 +42,18 @@ class TextFile:
     """A file's name, and its text with composed accents, ordinary spaces and LF at the ends of lines."""
 
     name: str
-    skip: set[int]  # the numbers of the lines to leave out
+    skip: set[int]  # the numbers of the lines that are left empty
     delimiter: str | None
     text: str = ""
+    tie_range: tuple[float, ...] = ()
+    has_values: bool = False  # to which that range applies
 
     def error(self, cause: str, line: int | None = None) -> ValueError:
         return ValueError(f"{self.name}, line {line}: {cause}" if line else f"{self.name}: {cause}")
 
-    def bad_line(self, cause: str, line: int) -> ValueError:
-        return self.error(f"{cause}. To leave the line out, pass skip={sorted({*self.skip, line})}", line)
+    def bad_line(self, cause: str, line: int, *alike: int) -> ValueError:
+        which = f"out this line and {len(alike)} more like it" if alike else "the line out"
+        return self.error(f"{cause}. To leave {which}, pass skip={sorted({*self.skip, line, *alike})}", line)
 
     def warn(self, cause: str, line: int | None = None) -> None:
         _checks.warn(str(self.error(cause, line)), UserWarning)
@@ -82,6 +87,8 @@ def read_text(
     text = _decode(file, data, encoding)
     for odd, plain in _PLAIN.items():
         text = text.replace(odd, plain)
+    if file.skip:
+        text = "".join("\n" if i in file.skip else line for i, line in enumerate(io.StringIO(text), 1))
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise file.error("a NUL character, so this is not plain text, or needs encoding=", line)
@@ -105,9 +112,13 @@ def _sheet_as_text(file: TextFile, data: bytes, sheet: str | int | None, most: i
     """A line for each row of a workbook's sheet, with tabs between quoted cells."""
     import openpyxl
 
-    def as_line(row: tuple[object, ...]) -> bytes:
-        cells = ("" if cell in (None, "") else '"' + str(cell).replace('"', '""') + '"' for cell in row)
-        return "\t".join(cells).replace("\n", " ").encode() + b"\t\n"
+    def as_text(cell: Any) -> str:
+        if type(cell.value) in (int, float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+            return f"{Decimal(repr(cell.value)).scaleb(2):f}%"  # a sheet holds 55% as 0.55
+        return "" if cell.value in (None, "") else '"' + str(cell.value).replace('"', '""') + '"'
+
+    def as_line(row: Iterable[Any]) -> bytes:
+        return "\t".join(map(as_text, row)).replace("\n", " ").encode() + b"\t\n"
 
     try:
         _check_size(file, sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()), most)
@@ -120,7 +131,7 @@ def _sheet_as_text(file: TextFile, data: bytes, sheet: str | int | None, most: i
             found = [page for position, page in enumerate(pages) if sheet in (position, page.title)]
         if len(found) != 1:
             raise file.error(f"the sheets are {[page.title for page in pages]}. Pass sheet= with one of them")
-        return _at_most(file, map(as_line, found[0].values), most)
+        return _at_most(file, map(as_line, found[0].rows), most)
     except Exception as problem:  # openpyxl passes on whatever a damaged part raises
         if str(problem).startswith(file.name):
             raise

@@ -1,5 +1,6 @@
 """A network from a file: find the table, decide its layout on evidence, and call that layout's reader."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal
 
@@ -21,6 +22,7 @@ def read_network(
     layout: Literal["edges", "matrix", "nominations"] | None = None,
     columns: Sequence[Column] | None = None,
     tie: Column | Literal[False] | None = None,
+    tie_range: tuple[float, float] | None = None,
     directed: bool | None = None,
     header: bool | None = None,
     sheet: str | int | None = None,
@@ -46,6 +48,10 @@ def read_network(
         Names, or positions from 0: the two ends of an edge, or the one who names and then those named.
     tie
         The column in which 0, FALSE or a blank means no tie. False makes every row a tie.
+        In a Pajek file with several relations, the name or the number of one.
+    tie_range
+        The lowest and the highest value that is a tie: in a matrix, in the column `tie`, or beside Pajek's
+        lines. It leaves out weak ratings, dislike, or codes for no answer such as 9.
     directed
         By default what the file states, or True for a matrix that is not symmetric, or else False. False
         ignores all directions. True reads a row as an edge from its first name to its second, and an edge
@@ -99,14 +105,18 @@ def read_network(
         columns = asked
     if tie is not None and layout in ("matrix", "nominations"):
         raise ValueError(_checks.complaint("tie", f"left out with layout={layout!r}", tie))
+    ends = _checks.numbers("tie_range", () if tie_range is None else tie_range, -math.inf, or_inf=True)
+    if tie_range is not None and (ends.shape != (2,) or ends[0] > ends[1]):
+        raise ValueError(
+            _checks.complaint("tie_range", "the lowest and the highest value of a tie", tie_range)
+        )
 
     def is_header(cells: list[str]) -> bool:
         return bool(_evidence.named_ends(cells)) or has_names(cells, [*(columns or ()), tie])
 
     file = read_text(path, encoding, sheet, delimiter, skip)
-    edges = read_format(file)
-    if edges and (columns or tie):
-        raise file.error("this is no table, so leave out columns= and tie=")
+    file.tie_range = tuple(ends)
+    edges = read_format(file, columns, tie)
     if edges is None:
         grid = read_grid(file, is_header, 0 if layout == "nominations" else 2, comments)
         is_named = any(_evidence.named_ends(grid.row(index)) for index in range(min(TOP, len(grid))))
@@ -126,6 +136,8 @@ def read_network(
         else:
             edges = _lists.read_edges(table, columns, tie, directed, is_sure=layout == "edges")
 
+    if file.tie_range and not file.has_values:
+        raise file.error("tie_range needs a matrix, or tie= with the column that holds the values")
     if edges.is_triangle and directed is None:
         file.warn(
             "all ties stand on one side of the diagonal. Pass directed=False if they are mutual, or else True"

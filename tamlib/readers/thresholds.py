@@ -15,6 +15,9 @@ from tamlib.readers._table import Column, Table, has_names
 from tamlib.readers._text import FilePath, read_text
 
 _FLOAT = re.compile(r"\d+\.(0|\d{16,})")  # as Python writes it, which would not write 0.0 as 0
+_ANSWER = re.compile(rf"{NUMBER.pattern}|\d+ ?(/|(out )?of) ?\d+")
+_NO_ANSWER = re.compile("age|class|grade|year|wave|sex|gender")
+_NEVER = "A file's thresholds run from 0 to 1: for an agent who is never convinced, give inf to PerAgent"
 
 
 @overload
@@ -101,6 +104,8 @@ def read_thresholds(  # type: ignore[misc]
         is_split = (table.widths > len(table.shape)) & data.matches(r"\d.*", data.column(at + 1))
         table.refuse(is_split, f"{{n}} cells where {len(table.shape)} are expected: {{cells}}")
 
+    table.check_gaps(at)
+    table.refuse(data.matches("(?i)inf(inity)?", data.column(at)), f"{{cells}} holds inf. {_NEVER}")
     is_missing = data.matches(MISSING, data.column(at))
     if is_missing.any():
         cause, line = f"{is_missing.sum()} of {len(data)} thresholds are missing", data.lines[is_missing][0]
@@ -138,13 +143,15 @@ def _guess_column(table: Table, label_at: int | None, scale: Decimal) -> int:
     found = [i for i in names if "threshold" in names[i] and not re.search("anti(thr|conf|$)", names[i])]
     found = [i for i in found if names[i] == "threshold"] or found
     if not found:
-        numeric = set(data.cells.indices[data.matches(NUMBER, data.cells.data)].tolist())
+        numeric = set(data.cells.indices[data.matches(_ANSWER, data.cells.data)].tolist())
         found = [i for i in columns if i in numeric]
         codes = data.column(first)
         is_id = len(np.unique(codes)) == len(data) and data.matches(r"\d+", codes).all()
         is_id &= scale == 1 or table.counts_up(first)  # answers on a scale are whole numbers too
         if len(found) > 1 or table.header:
             found = [i for i in found if names.get(i) != "id" and not (i == first and is_id)]
+        if len(found) == 1 and _NO_ANSWER.fullmatch(names.get(found[0], "")):
+            found = []
     if len(found) == 1 or len(columns) == 1:
         return (found or columns)[0]
     choice = list(map(table.name, (found or columns)[:50]))

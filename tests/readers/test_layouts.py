@@ -345,9 +345,9 @@ def test_an_unnamed_last_column_is_not_taken_for_row_numbers(file, text):
     assert list(read_network(file(text), columns=[0, 1]).edges) == [(1, 2), (2, 3)]
 
 
-def test_each_advice_to_skip_includes_the_last(file):
-    path = file("from,to\n1,2\n7\n2,3\n8\n")
-    options = advice(path, "line 5", "skip", **advice(path, "line 3", "skip"))
+def test_each_advice_to_skip_includes_the_last_and_all_lines_alike(file):
+    path = file("from,to\n1,2\n7\n2,3\n8\n4,5,6\n")
+    options = advice(path, "line 6", "skip", **advice(path, "line 3.* and 1 more", "skip"))
     assert list(read_network(path, **options).edges) == [(1, 2), (2, 3)]
 
 
@@ -385,6 +385,9 @@ def test_a_first_row_that_counts_nodes_and_edges_is_pointed_out(file):
         ({"tie": "a"}, "tie"),
         ({"tie": True}, "tie"),
         ({"tie": 2, "layout": "matrix"}, "tie"),
+        ({"tie_range": 1}, "tie_range"),
+        ({"tie_range": (2, 1)}, "tie_range"),
+        ({"tie_range": "12"}, "tie_range"),
         ({"skip": 1}, "skip"),
         ({"skip": [0]}, "skip"),
         ({"delimiter": ", "}, "delimiter"),
@@ -423,8 +426,9 @@ def test_a_row_with_a_typing_error_is_no_header(file):
 
 def test_a_misspelt_name_does_not_pair_rows_with_the_wrong_columns(file):
     path = file(FRAME[NAMES[::-1]].rename(index={"Ana": "Anna"}).to_csv())
-    with pytest.raises(ValueError, match=r"order.*'Ana', 'Anna'"):
+    with pytest.raises(ValueError, match=r"order.*'Ana', 'Anna'.*columns="):
         read_network(path, layout="matrix")
+    assert_class(read_network(path, layout="matrix", columns=[0, *NAMES]), ["Anna", *NAMES[1:]])
 
 
 def test_full_nominations_in_pandas_index_are_not_taken_for_edges(file):
@@ -464,9 +468,43 @@ def test_pandas_numbers_for_columns_over_names_from_1_are_pointed_out(file):
     [
         ("\n".join(nx.generate_multiline_adjlist(nx.path_graph(4))), "read_multiline_adjlist"),
         ("# Ana\nBen\nCleo\n# Ben\nCleo\n", "Read_Lgl"),
+        ("# Ana\nBen 1\nCleo 2.5\n# Ben\nDev\n", "Read_Lgl"),
+        ("version https://git-lfs.github.com/spec/v1\noid sha256:1f\nsize 412\n", "git lfs pull"),
         ("LEDA.GRAPH\nvoid\nvoid\n-2\n2\n|{}|\n|{}|\n1\n1 2 0 |{}|\n", "read_leda"),
     ],
 )
 def test_other_lists_are_refused_with_their_reader(file, text, reader):
     with pytest.raises(ValueError, match=reader):
         read_network(file(text))
+
+
+def test_weighted_edges_between_comments_are_no_lgl(file):
+    assert list(read_network(file("# monday\n1 2\n# tuesday\n2 3\n")).edges) == [(1, 2), (2, 3)]
+
+
+def test_dimacs_is_read_by_doing_as_its_error_says(file):
+    path = file("c a path\np edge 3 2\ne 1 2\ne 2 3\n")
+    assert list(read_network(path, skip=[1, 2], **advice(path, "DIMACS.*skip=", "columns")).edges) == [
+        (1, 2),
+        (2, 3),
+    ]
+
+
+def test_the_layers_of_a_multiplex_network_are_no_agents(file):
+    edges = [(1, j) for j in range(2, 12)] + [(j, j + 10) for j in range(3, 11)]
+    path = file("".join(f"{1 + k // 12} {i} {j} 1\n" for k, (i, j) in enumerate(edges)))
+    assert sorted(read_network(path, **advice(path, "ends", "columns")).edges) == edges
+
+
+def test_numbered_nominations_among_other_answers(file):
+    path = file("id,toa,net1,net2,net3\n1,2,2,3,\n2,1,1,,\n3,4,4,,\n4,3,2,,\n5,1,,,\n")
+    options = advice(path, r"\['toa'\]", "columns", **advice(path, "name", "layout"))
+    assert_class(read_network(path, directed=True, **options), NUMBERS)
+
+
+def test_a_roster_that_starts_with_something_else(file):
+    rows = zip("vwxyz", NAMES, ["Ben;Cleo", "Ana", "Dev", "Ben", ""], strict=True)
+    path = file("code,who,friends\n" + "\n".join(map(",".join, rows)))
+    with pytest.raises(ValueError, match="columns="):
+        read_network(path, layout="nominations", header=True)
+    assert_class(read_network(path, layout="nominations", columns=["who", "friends"], directed=True))

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tamlib.readers import read_network, read_thresholds
+from tamlib.readers import _cells, read_network, read_thresholds
 
 
 def links(graph):
@@ -298,17 +298,20 @@ def test_a_long_file_gives_the_graph_that_networkx_would_build(file, kind, row):
 
 @pytest.mark.parametrize("delimiter", " ,\t")
 @pytest.mark.parametrize("last", ["7 0", "007 0", "\n7 0", f"{10**19} 0", "7  0", "7 0 5"])
-def test_a_long_file_of_numbers_reads_as_it_does_line_by_line(file, delimiter, last):
+def test_a_long_file_of_numbers_reads_as_it_does_line_by_line(file, monkeypatch, delimiter, last):
     path = file(("# c\n" + "".join(f"{i} {i + 2}\n" for i in range(1500)) + last).replace(" ", delimiter))
 
-    def outcome(**options):
+    def outcome():
         try:
-            graph = read_network(path, **options)
+            graph = read_network(path)
         except ValueError as error:
-            return str(error).split("skip=")[0]
+            return str(error)
         return list(graph), list(graph.edges)
 
-    assert outcome() == outcome(skip=[9999])
+    quick = outcome()
+    for shortcut in ("_whole_numbers", "_split_at_once"):
+        monkeypatch.setattr(_cells, shortcut, lambda *_: None)
+    assert quick == outcome()
 
 
 def test_lines_are_counted_through_a_long_file_of_numbers(file):

@@ -1,7 +1,9 @@
+import io
 import re
 import warnings
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -216,6 +218,9 @@ def test_a_scale_for_what_are_shares_already_draws_a_warning(file):
         ("threshold\n0.1\nlow\n", {"missing": "drop"}, "line 3: 'low' is not a number"),
         ("id,threshold\n1,NA\n2,\n", {"missing": "drop"}, "2 of 2"),
         ("id,threshold\n1,0,35\n2,0,4\n", {"out_of": 100}, "3 cells where 2"),
+        ("name,room,answer\nAna,7,3 of 10\nBen,8,5 of 10\n", {"out_of": 10}, r"\['room', 'answer'\]"),
+        ("name,Age,answer\nAna,14,few\nBen,15,\n", {"out_of": 100}, "no column .*column="),
+        ("name,threshold\nAna,0\nBen,Inf\n", {"missing": "drop"}, "line 3: .*give inf to PerAgent"),
         ("0.1\n", {"out_of": 0}, "out_of must be"),
         ("0.1\n", {"missing": "skip"}, "missing must be"),
     ],
@@ -255,3 +260,30 @@ def test_pandas_header_over_a_single_column_is_pointed_out(file, values):
     with pytest.warns(UserWarning, match="header=True"):
         read_thresholds(path)
     assert read_thresholds(path, header=True).tolist() == values
+
+
+def test_a_first_answer_in_words_does_not_vanish_as_the_header(file):
+    path = file("Your name,How many\nAna,never\nBen,3\nCleo,4\n")
+    with pytest.warns(UserWarning, match=r"line 2: \['Ana', 'never'\] is read as the header.*False"):
+        read_thresholds(path, out_of=10)
+    with (
+        pytest.raises(ValueError, match="line 2: 'never' is not a number"),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        read_thresholds(path, out_of=10, header=False)
+
+
+@pytest.mark.parametrize("space", [" ", "    "])
+def test_a_gap_between_spaces_does_not_turn_an_age_into_an_answer_in_silence(file, space):
+    path = file("name threshold age\nAna 30 14\nBen  15\nCleo 40 14\nDev 50 15\n".replace(" ", space))
+    with pytest.warns(UserWarning, match=r"line 3: a cell is missing.*skip=\[3\]"):
+        read_thresholds(path, out_of=100)
+    assert read_thresholds(path, out_of=100, skip=[3]).tolist() == [0.3, 0.4, 0.5]
+
+
+def test_a_percentage_in_a_workbook_stays_one(file):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for row, (value, form) in enumerate([(30, "General"), (0.55, "0%"), (1, "0.0%"), (20, '0"%"')], 1):
+        book.active.cell(row, 1, value).number_format = form
+    book.save(stream)
+    assert read_thresholds(file(stream.getvalue()), out_of=100).tolist() == [0.3, 0.55, 1, 0.2]
