@@ -82,6 +82,31 @@ def log_climb(log_up: Floats, log_down: Floats, start: int, target: int) -> floa
     return log_total
 
 
+def root_gap(log_up: Floats, log_down: Floats, report: Report) -> float:
+    """The root of 1 - λ₂, or 1e-180 if it is smaller.
+
+    The roots of all 1 - λ are the singular values of a bidiagonal matrix. Bisection on its Golub-Kahan form
+    finds even the smallest to full relative accuracy. LAPACK has it too, but there Ctrl-C cannot end it.
+    """
+    chances, low, high = np.exp(np.column_stack([log_up, log_down]).ravel()), 1e-180, 2.0
+    for halving in range(64):
+        middle = math.sqrt(low) * math.sqrt(high)
+        # That form has n negative eigenvalues and a 0, and then the one that is wanted.
+        low, high = (low, middle) if _eigenvalues_below(chances, middle) > log_up.size + 1 else (middle, high)
+        report(halving / 64)
+    return high
+
+
+@jit
+def _eigenvalues_below(squares: Floats, x: float) -> int:
+    """Sturm's count, for a tridiagonal matrix with 0 on its diagonal and the roots of `squares` beside it."""
+    pivot, count = -x, 1
+    for square in squares:
+        pivot = (-x - square / pivot) or -1e-300
+        count += pivot < 0
+    return count
+
+
 #: Products of larger numbers cannot be subnormal, which processors handle very slowly.
 _NEGLIGIBLE = 1e-150
 

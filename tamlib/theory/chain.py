@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg, sparse
+from scipy import sparse
 
 from tamlib import _checks, _memory, _progress
 from tamlib._checks import Floats
@@ -215,14 +215,9 @@ class Chain:
         >>> round(tam.Chain(tam.Model(0.5, 0.5), 100).relaxation_time(), 6)  # every update is a coin toss
         1.0
         """
-        self._require_memory(160)
+        self._require_memory(32)
         if len(_birth_death.traps(self._log_up, self._log_down)) > 1:
             return math.inf
-        # 1 - λ are the squared singular values of a bidiagonal matrix. Bisection on its Golub-Kahan form
-        # subtracts nothing, so it finds even the smallest to full relative accuracy.
-        links = np.exp(np.column_stack([self._log_up, self._log_down]).ravel() / 2)
-        (root_gap,) = linalg.eigvalsh_tridiagonal(
-            np.zeros(links.size + 1), links, select="i", select_range=(self.n + 1,) * 2, tol=1e-180
-        )
-        with np.errstate(over="ignore", divide="ignore"):
-            return float((1 / (root_gap * math.sqrt(self.n))) ** 2)
+        with _progress.bar("Relaxation time") as report, np.errstate(over="ignore"):
+            root_gap = _birth_death.root_gap(self._log_up, self._log_down, report)
+            return float((1 / (root_gap * np.sqrt(self.n))) ** 2)
