@@ -1,5 +1,6 @@
 """Values that belong to agents by label: in a dict, a pandas Series or a DataArray."""
 
+import reprlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Real
@@ -67,9 +68,11 @@ def chosen(agents: Any, society: Society, name: str = "active") -> Ints:
         agents = labels if isinstance(agents, Mapping) else values
     elif _checks.is_list(agents):
         agents = list(map(_checks.plain, agents)) if hasattr(agents, "dims") else list(agents)
-        if len(agents) == society.n > 2 and all(map(_is_state, agents)):
+        if len(agents) > 2 and all(map(_is_state, agents)):
             allowed = "a list of labels, or states by label, such as dict(zip(labels, states))"
-            raise ValueError(_checks.complaint(name, allowed, agents) + ", which looks like bare states")
+            if len(agents) == society.n:
+                raise ValueError(_checks.complaint(name, allowed, agents) + ", which looks like bare states")
+            _warn_of_doubt(name, agents, are_states=False)
     return society.positions(agents, name)
 
 
@@ -83,14 +86,22 @@ def _holds_states(agents: Any, labels: Iterable[Any], values: list[Any], society
         return not all(value is None or isinstance(value, Mapping) for value in values)
     if any(isinstance(value, bool) for value in values):
         return True
-    if not all(map(_is_state, values)):  # a code for every agent, such as 1 or 2, is no list of labels
-        return len(set(map(repr, values))) < len(values) == society.n and set(labels) == set(society.labels)
-    if not 0 < len(set(values)) == len(values) or not set(values) <= set(society.labels):
-        return True
+    is_binary, repeats = all(map(_is_state, values)), len(set(map(repr, values))) < len(values)
     is_column = list(labels) in (values, list(range(len(values))))
+    known = set(society.labels)
+    if is_binary and (repeats or not values or not known.issuperset(values)):
+        return True
+    if repeats and set(labels) == known:  # a code for every agent, such as 1 or 2, is no list of labels
+        return True
+    are_states = is_binary and not is_column
+    if is_binary or (not is_column and known.issuperset(labels)):
+        _warn_of_doubt(name, values, are_states)
+    return are_states
+
+
+def _warn_of_doubt(name: str, values: list[Any], are_states: bool) -> None:
     _checks.warn(
-        f"{name} holds {values}, which are taken as {'labels' if is_column else 'states'}. "
-        "To leave no doubt, give states as True and False, and labels as a list",
+        f"{name} holds {reprlib.repr(values)}, which are taken as {'states' if are_states else 'labels'}. To "
+        "leave no doubt, give states as True and False by label, and labels as a list, each once",
         UserWarning,
     )
-    return not is_column

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, combinations
 from numbers import Integral, Real
 from typing import Any
 
@@ -166,12 +166,15 @@ class Network(Society):
         if columns and set(map(str, frame.iloc[:, 0])) == set(map(str, columns[1:])):
             remedy = f"Its first column holds the labels, so pass frame.set_index({columns[0]!r})"
         else:
-            ends = ("source", "target") if {"source", "target"} <= set(columns) else columns[:2]
-            line = f"networkx.from_pandas_edgelist(frame, {', '.join(map(repr, ends))})"
+            line = f"networkx.from_pandas_edgelist(frame, {', '.join(map(repr, _likely_ends(frame)))})"
             remedy = (
                 f"If its rows are edges, pass {line} with the columns of the two ends, "
                 "and with create_using=networkx.DiGraph if they are one-way"
             )
+            if len(rows) == len(columns):
+                remedy = (
+                    f"If it is a matrix with its columns in the rows' order, pass frame.to_numpy(). {remedy}"
+                )
         raise ValueError(
             "society must have the same labels on its rows and columns if it is a DataFrame, "
             f"got {len(rows)} rows {reprlib.repr(rows)} and {len(columns)} columns {reprlib.repr(columns)}. "
@@ -191,11 +194,16 @@ class Network(Society):
             except (TypeError, ValueError) as problem:
                 raise TypeError(f"society must have only numbers in its matrix: {problem}") from None
         network = cls(matrix, labels)
+        if matrix.dtype.kind in "if" and (negative := (matrix < 0).sum()):
+            cause = f"society's matrix has {negative} negative entries, which count as ties"
+            _checks.warn(f"{cause}. Pass matrix > 0 to leave them out, or else abs(matrix)", UserWarning)
         if (links := network.audience.nnz) and sparse.triu(network.audience).nnz in (0, links):
             _checks.warn(
                 "society's matrix has entries on only one side of its diagonal, so all ties are one-way. "
                 "If it is half of an undirected network, pass matrix + matrix.T. If they are meant to be "
-                "one-way, pass networkx.DiGraph(matrix)",
+                "one-way, pass networkx.DiGraph(matrix)"
+                + ". Both need the very same labels on each side, as from frame.rename(columns=int)"
+                * (labels is not None),
                 UserWarning,
             )
         return network
@@ -217,6 +225,16 @@ class Network(Society):
 
     def _position(self, label: Any) -> int | None:
         return super()._position(label) if self._labels is None else self._position_of.get(label)
+
+
+def _likely_ends(frame: Any) -> Sequence[Any]:
+    """The two columns that are named like the ends of an edge, or else that share the most values."""
+    named = {str(column).casefold(): column for column in frame.columns[:20]}
+    for ends in (("source", "target"), ("from", "to")):
+        if named.keys() >= set(ends):
+            return [named[end] for end in ends]
+    values = {column: set(map(str, frame[column].head(10_000))) for column in named.values()}
+    return max(combinations(values, 2), key=lambda ends: len(values[ends[0]] & values[ends[1]]), default=())
 
 
 def _each_once(labels: list[Hashable]) -> list[Hashable]:

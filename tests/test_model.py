@@ -2,6 +2,7 @@ import dataclasses
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -79,7 +80,10 @@ def test_named_anticonformists_must_match_p():
         tam.Model(0.5, 0.5, permanent_roles=[7, 3]).named_anticonformists(society)
 
 
-@pytest.mark.parametrize("roles", [[0, 0, 1, 1], np.array([0, 1, 0, 0, 1]), {"a": True, "b": False}, {5: 0}])
+@pytest.mark.parametrize(
+    "roles",
+    [[0, 0, 1, 1], np.array([0, 1, 0, 0, 1]), {"a": True, "b": False}, {5: 0}, pd.Series({3: 1, 4: 0})],
+)
 def test_a_yes_or_no_for_each_agent_does_not_pass_for_labels(roles):
     with pytest.raises(ValueError, match=r"^permanent_roles.* not a yes or no"):
         tam.Model(0.5, 0.5, permanent_roles=roles)
@@ -89,3 +93,9 @@ def test_a_yes_or_no_for_each_agent_does_not_pass_for_labels(roles):
 def test_masked_answers_are_not_uncovered():
     with pytest.raises(ValueError, match="none of them masked"):
         tam.Empirical(np.ma.masked_equal([0.3, 0, 0.6], 0))
+
+
+def test_inf_for_everybody_is_shown_its_spelling():
+    with pytest.raises(ValueError, match=r"^anti_thresholds must be .*Empirical\(\[inf\]\)"):
+        tam.Model(0.25, 0, anti_thresholds=np.inf)
+    assert tam.Model(0.25, 0, anti_thresholds=tam.Empirical([np.inf])).activation(1.0) == 1

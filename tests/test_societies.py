@@ -135,6 +135,8 @@ def test_labels_must_not_repeat():
     [
         pd.DataFrame([(1, 2), (2, 3)], columns=["a", "b"]),
         pd.DataFrame([(9, 1, 2), (9, 2, 3), (8, 2, 1)], columns=["weight", "source", "target"]),
+        pd.DataFrame([(1, 1, 2), (2, 2, 3), (3, 2, 1)], columns=["Id", "From", "To"]),
+        pd.DataFrame([(20, 1, 2), (40, 2, 3), (40, 2, 1), (60, 1, 2)], columns=["time", "i", "j"]),
         pd.DataFrame([(1, 2), (2, 3), (3, 2)]),
         np.array([(1, 2), (2, 3), (3, 2)]),
     ],
@@ -147,6 +149,35 @@ def test_a_table_of_edges_is_shown_the_line_that_converts_it(edges):
         (2, 3),
         (3, 2),
     ]
+
+
+def test_a_matrix_with_the_column_names_of_r_is_not_sent_to_the_edge_reader():
+    table = frame().set_axis(["V1", "V2", "V3", "V4"], axis=1)
+    assert arcs(eval(advice(table, r"frame\.to_numpy\(\)"), {"frame": table})) == [
+        (0, 1),
+        (1, 2),
+        (2, 0),
+        (2, 1),
+    ]
+
+
+def test_half_a_matrix_from_read_csv_can_be_completed():
+    table = pd.read_csv(io.StringIO(",1,2,3\n1,0,1,0\n2,0,0,1\n3,0,0,0\n"), index_col=0)
+    with pytest.warns(UserWarning, match=r"frame\.rename\(columns=int\)"):
+        as_society(table)
+    table = table.rename(columns=int)
+    assert arcs(table + table.T) == [(1, 2), (2, 1), (2, 3), (3, 2)]
+
+
+@pytest.mark.parametrize(
+    "wrap", [np.array, sparse.csr_array, sparse.coo_array, sparse.lil_matrix, pd.DataFrame]
+)
+def test_dislike_does_not_become_a_tie_in_silence(wrap):
+    matrix = wrap(np.array([[0, 2, -1], [2, 0, 0], [0, 0, 0]]))
+    with pytest.warns(UserWarning, match=r"1 negative.*matrix > 0.*abs\(matrix\)"):
+        assert arcs(matrix) == [(0, 1), (0, 2), (1, 0)]
+    assert arcs(matrix > 0) == [(0, 1), (1, 0)]
+    assert len(arcs(abs(matrix))) == 3
 
 
 def test_labels_left_in_the_first_column_are_pointed_out():

@@ -77,8 +77,8 @@ def as_grid(over: Any) -> dict[str, list[Any]]:
             raise ValueError(_checks.complaint("a key of over", f"none of {', '.join(_DIMENSIONS)}", name))
         if not _checks.is_list(values) or isinstance(values, set | frozenset):  # a set has no fixed order
             raise TypeError(_checks.complaint(f"over[{name!r}]", "a list of values", values))
-        is_narrow = getattr(values, "dtype", None) in (np.float32, np.float16)  # pandas would widen them
-        grid[name] = list(np.asarray(values) if is_narrow else values)
+        is_narrow = hasattr(values, "dtype") and np.asarray(values).dtype in (np.float32, np.float16)
+        grid[name] = list(np.asarray(values) if is_narrow else values)  # pandas would widen them
         if not grid[name]:
             raise ValueError(_checks.complaint(f"over[{name!r}]", "a list of at least one value", values))
     return grid

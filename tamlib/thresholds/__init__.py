@@ -20,6 +20,9 @@ def as_law(thresholds: Any, name: str = "thresholds") -> Law:
     if isinstance(thresholds, Law):
         return thresholds
     if isinstance(thresholds, Real) or getattr(thresholds, "ndim", None) == 0:
+        if thresholds == np.inf:
+            allowed = "a number from 0 to 1, or Empirical([inf]) if nobody is ever convinced"
+            raise ValueError(_checks.complaint(name, allowed, thresholds))
         return Steps([_checks.share(name, thresholds)], [1.0])
 
     from scipy import stats  # slow to import, and whoever passes a distribution has imported it already

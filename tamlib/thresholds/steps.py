@@ -162,15 +162,16 @@ class PerAgent(_Listed):
 
 def _warn_if_meant_by_number(society: Society, name: str) -> None:
     labels = society.labels
-    if isinstance(labels, range) or not all(isinstance(label, Real) for label in labels):
+    is_text = all(isinstance(label, str) and label.isdecimal() for label in labels)  # as networkx reads them
+    if isinstance(labels, range) or not (is_text or all(isinstance(label, Real) for label in labels)):
         return
-    ordered = np.sort(np.array(labels))
+    numbers = np.array(list(map(float, labels)) if is_text else labels)  # type: ignore[arg-type]
+    ordered = np.sort(numbers)
     is_count = ordered[0] in (0, 1) and (np.diff(ordered) == 1).all()
-    if is_count and (ordered != labels).any():
+    if is_count and (ordered != numbers).any():
         _checks.warn(
             f"{name} is a list, whose values go to the nodes in the graph's order: "
             f"{', '.join(map(str, labels[:5]))}{', …' * (society.n > 5)}. If you mean them by number, pass "
-            f"PerAgent(dict(enumerate(values, {int(ordered[0])}))), "
-            "and if not, PerAgent(dict(zip(graph, values)))",
+            "PerAgent(dict(zip(sorted(graph, key=int), values))), and if not, the same without sorting",
             UserWarning,
         )

@@ -62,6 +62,14 @@ def test_the_agents_0_and_1_can_still_be_named():
         assert starters(pd.Series({3: 1, 2: 0}), 4) == [3]
 
 
+@pytest.mark.parametrize(
+    "active", [pd.Series({4: 3, 0: 2}), pd.Series({0: 2, 1: 3, 4: 2}), [0, 1, 1, 0]], ids=str
+)
+def test_scores_codes_and_too_few_states_are_not_taken_for_labels_in_silence(active):
+    with pytest.warns(UserWarning, match="taken as labels"):
+        assert starters(active, 5) == sorted(set(active))
+
+
 @pytest.mark.parametrize("pick", [lambda x: x, lambda x: x.sel(run=0), lambda x: x[0].to_series()])
 def test_thresholds_follow_their_labels(pick):
     first = tam.simulate(tam.Model(0.1, tam.Beta(2, 2)), FAMILIES, 0, seed=1, keep_agents=True)
@@ -70,7 +78,8 @@ def test_thresholds_follow_their_labels(pick):
 
 
 @pytest.mark.parametrize(
-    ("nodes", "warns"), [([2, 0, 1], 1), ([1, 3, 2], 1), ([1, 2, 3], 0), ([5, 0, 1], 0), ("cab", 0)]
+    ("nodes", "warns"),
+    [([2, 0, 1], 1), ([1, 3, 2], 1), ([1, 2, 3], 0), ([5, 0, 1], 0), ("cab", 0), ("201", 1), ("123", 0)],
 )
 def test_a_list_that_may_be_meant_by_number(nodes, warns):
     with warnings.catch_warnings(record=True, action="always") as caught:

@@ -145,7 +145,7 @@ def test_a_sweep_that_cannot_fit_makes_no_model():
         tam.sweep(lambda a, b, d: 1 / 0, 10, 1000, over=dict.fromkeys("abd", range(10_000)))
 
 
-@pytest.mark.parametrize("holder", [np.asarray, list, pd.Series, pd.Index, xr.DataArray])
+@pytest.mark.parametrize("holder", [np.asarray, list, pd.Series, pd.Index, pd.Categorical, xr.DataArray])
 def test_narrow_floats_keep_their_ties(holder):
     r = np.float32([0.55])
     data = tam.sweep(lambda r: tam.Model(0, r), 100, 20, over={"r": holder(r)}, c0=0.55, seed=1)
