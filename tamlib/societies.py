@@ -194,7 +194,7 @@ class Network(Society):
             except (TypeError, ValueError) as problem:
                 raise TypeError(f"society must have only numbers in its matrix: {problem}") from None
         network = cls(matrix, labels)
-        if matrix.dtype.kind in "if" and (negative := (matrix < 0).sum()):
+        if matrix.dtype.kind in "if" and 0 < (negative := (matrix < 0).sum()) < network.audience.nnz:
             cause = f"society's matrix has {negative} negative entries, which count as ties"
             _checks.warn(f"{cause}. Pass matrix > 0 to leave them out, or else abs(matrix)", UserWarning)
         if (links := network.audience.nnz) and sparse.triu(network.audience).nnz in (0, links):

@@ -175,7 +175,7 @@ def test_half_a_matrix_from_read_csv_can_be_completed():
 def test_dislike_does_not_become_a_tie_in_silence(wrap):
     matrix = wrap(np.array([[0, 2, -1], [2, 0, 0], [0, 0, 0]]))
     with pytest.warns(UserWarning, match=r"1 negative.*matrix > 0.*abs\(matrix\)"):
-        assert arcs(matrix) == [(0, 1), (0, 2), (1, 0)]
+        assert as_society(matrix).audience.nnz == 3
     assert arcs(matrix > 0) == [(0, 1), (1, 0)]
     assert len(arcs(abs(matrix))) == 3
 

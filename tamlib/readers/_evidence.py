@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from tamlib.readers._cells import MISSING, NO, YES, counts_up, plain_name
+from tamlib.readers._cells import MISSING, NO, NUMBER, SAMPLE, YES, counts_up, plain_name
 from tamlib.readers._edges import Edges
 from tamlib.readers._table import Table
 
@@ -72,8 +72,11 @@ def first_two_columns(table: Table, is_edge_list: bool) -> list[int]:
     could_be_next = first + 2 in varied and better in (None, (first + 1, first + 2))
     if could_be_next and not (is_roster and np.ptp(table.widths)) and _only_grows(table):
         better, is_time = (first + 1, first + 2), True
+    recurring = table.above.intersection(data.words[data.cells[:SAMPLE].data])
 
-    if is_roster and not is_edge_list and not is_time and _lists_names(table, further):
+    if sum(not NUMBER.fullmatch(name) for name in recurring) > 2:
+        doubt = "The names on top recur below. For a matrix, pass layout='matrix' with skip= or columns="
+    elif is_roster and not is_edge_list and not is_time and _lists_names(table, further):
         doubt = f"Nobody is in the first column twice, and more names follow. {ASK_NOMINATIONS}"
     elif better:
         doubt = f"Unlike the first two, columns={list(map(table.name, better))} share many names"

@@ -60,6 +60,7 @@ class Table:
             if shape_of(cells) == top.shape or not is_plain_title:
                 grid.warn_of_title(index)
         self.header = self.top_row if self.has_header else []
+        self.above = {cell for cells in top.rows[:start] if len(cells) == top.widest for cell in cells}
         self._read_comments(grid, is_header)
 
         self.first = next((column for column, name in enumerate(self.header) if name), top.first)

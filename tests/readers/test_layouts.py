@@ -508,3 +508,18 @@ def test_a_roster_that_starts_with_something_else(file):
     with pytest.raises(ValueError, match="columns="):
         read_network(path, layout="nominations", header=True)
     assert_class(read_network(path, layout="nominations", columns=["who", "friends"], directed=True))
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ((FRAME * 3).assign(id=NAMES).to_csv(index=False), {"columns": ["id", *NAMES]}),
+        ((FRAME * 3).to_csv(index_label="id").replace("\n", "\n,-,-,-,-,-\n", 1), {"skip": [2]}),
+        (FRAME.to_csv(index_label="id").replace("\n", "\n,-,-,-,-,-\n", 1).replace("1", "9"), {"skip": [2]}),
+    ],
+    ids=["names last", "a rule under the header", "a rule over codes"],
+)
+def test_an_untidy_matrix_is_not_taken_for_edges(file, text, remedy):
+    with pytest.raises(ValueError, match=f"layout='matrix'.*{next(iter(remedy))}="):
+        read_network(file(text))
+    assert_class(read_network(file(text), layout="matrix", **remedy))
