@@ -32,8 +32,7 @@ MOST_AGENTS = 10**9  # keeps counts below TOSS
 
 #: A run of `advance_agents` takes turns among this many generators, which vector units advance together.
 STREAMS = 64
-CACHED = 2**18  # about as many agents, or links, as stay in a core's own cache
-LOOK_AHEAD = 6  # updates, for an agent's audience to arrive from memory
+CACHED = 2**18  # about as many agents as stay in a core's own cache
 
 #: `advance_counts` keeps a row for each of these fields, with a lane for each run. The fixed length shows
 #: LLVM that rows do not overlap, and is no power of two, or rows would compete for the same cache lines.
@@ -208,6 +207,34 @@ def _take_turns(turns: range, dealt: Any, active: Indices, count: u64, blind: u6
     return count
 
 
+@helper
+def _likely_flips(dealt: Any, graph: Any) -> u64:
+    """A bit for each dealt update that would flip its agent now. This starts to fetch their audiences."""
+    (picked, _, bars, _), (active, seen, starts, audience), likely = dealt, graph, ZERO
+    for i in range(u64(STREAMS)):
+        agent = u64(picked[i])
+        flips = u64(active[agent]) ^ ends_active(bars[i], u64(seen[agent]))
+        likely |= flips << i
+        _prefetch(audience, u64(starts[agent * flips]))
+        _prefetch(audience, u64(starts[agent * flips + ONE]))
+    return likely
+
+
+@helper
+def _take_turns_on_graph(
+    turns: range, dealt: Any, graph: Any, count: u64, likely: u64, chances: Words
+) -> u64:
+    """`likely` changes no result. It lets the processor find its way without waiting for the last flip."""
+    (picked, coins, bars, _), (active, seen, starts, audience) = dealt, graph
+    for i in turns:
+        agent = u64(picked[i])
+        if likely >> i & ONE or outcome(bars[i], coins[i], u64(seen[agent]), chances) != active[agent]:
+            was, becomes = u64(active[agent]), outcome(bars[i], coins[i], u64(seen[agent]), chances)
+            active[agent], count = becomes, count - was + becomes
+            tell_audience(seen, starts, audience, agent, becomes - was)
+    return count
+
+
 @jit
 def advance_agents(
     streams: Words,
@@ -220,15 +247,16 @@ def advance_agents(
     end: int,
 ) -> None:
     """Make updates `begin`, a multiple of STREAMS, to `end` of each run."""
-    n, blind, starts, audience = links.n, u64(links.blind_to_self), links.starts, links.audience
-    chances, redrawn, on_graph = rule.chances, rule.chances.size > 0, starts.size > 0
+    n, blind, on_graph = links.n, u64(links.blind_to_self), links.starts.size > 0
+    chances, redrawn = rule.chances, rule.chances.size > 0
     dealt = np.empty(STREAMS, u32), np.empty(STREAMS, u64), np.empty(STREAMS, u32), np.empty(STREAMS, u32)
-    picked, coins, bars, tosses = dealt
-    # Fetching every agent's audience pays only if it is not at hand, and many agents flip.
-    look_ahead = audience.size > CACHED and 0.05 < rule.anticonformity / 2.0**63 < 0.95
+    picked, _, bars, tosses = dealt
+    # Guessing pays only if many agents flip, and the updates of one deal seldom affect each other.
+    look_ahead = n > 1000 and 0.05 < rule.anticonformity / 2.0**63 < 0.95
     for run in range(len(counts)):
         words, count = streams[run], counts[run]
-        active, responses, seen = agents.active[run], agents.responses[run], agents.seen[run]
+        active, responses = agents.active[run], agents.responses[run]
+        graph = active, agents.seen[run], links.starts, links.audience
         now, column = begin, begin // record.stride + 1
         while now < end:
             first = now % STREAMS
@@ -246,17 +274,11 @@ def advance_agents(
                     bars[i] = bar_of(bars[i], tosses[i])
             pause = min(end, column * record.stride, now - first + STREAMS)
             turns = range(u64(first), u64(first + pause - now))
-            if on_graph:
-                for i in turns:
-                    if look_ahead:
-                        coming = u64(starts[u64(picked[(i + u64(LOOK_AHEAD)) % u64(STREAMS)])])
-                        _prefetch(audience, coming)
-                        _prefetch(audience, coming + u64(32))
-                    agent = u64(picked[i])
-                    was, becomes = u64(active[agent]), outcome(bars[i], coins[i], u64(seen[agent]), chances)
-                    if becomes != was:
-                        active[agent], count = becomes, count - was + becomes
-                        tell_audience(seen, starts, audience, agent, becomes - was)
+            if on_graph and redrawn:
+                count = _take_turns_on_graph(turns, dealt, graph, count, ZERO, chances)
+            elif on_graph:
+                likely = _likely_flips(dealt, graph) if look_ahead else ZERO
+                count = _take_turns_on_graph(turns, dealt, graph, count, likely, chances[:0])
             elif blind or redrawn:
                 count = _take_turns(turns, dealt, active, count, blind, chances)
             else:  # the same, with constants that spare the commonest case two tests
