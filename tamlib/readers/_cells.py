@@ -30,8 +30,8 @@ FORMULA_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"
 MISSING = re.compile(
     rf"(?i)|[-–?.]+|n/?a|<na>|nan|null|none|missing|unknown|refused|-?inf(inity)?|{FORMULA_ERROR}"
 )
-NO = re.compile(r"(?i)[-+]?(0+([.,]0*)?|[.,]0+)(e[-+]?\d+)?|f(alse|alsch|aux|also)?|no?|nein")
-YES = re.compile(r"(?i)1([.,]0*)?(e\+0+)?|t(rue)?|wahr|vrai|y(es)?|ja|[x✓]")
+NO = re.compile(r"(?i)[-+]?(0+([.,]0*)?|[.,]0+)(e[-+]?\d+)?|f(alse|alsch|aux|also)?|no?|nein|never|not? \w.*")
+YES = re.compile(r"(?i)1([.,]0*)?(e\+0+)?|t(rue)?|wahr|vrai|y(es)?|ja|[x✓+]")
 _SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|mean|average|median):?")
 _COMMENT = re.compile(rf"\s*(?:(?!{FORMULA_ERROR})[#%]|```|\"?sep=.\"?[,;\s]*$)")
 _COMMENT_AT_END = re.compile(r'^((?:[^"\s]++|"[^"]*"|\s(?!#\s))*+)\s#\s.*')

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from tamlib.readers._cells import MISSING, NO, NUMBER, SAMPLE, YES, counts_up, plain_name
 from tamlib.readers._edges import Edges
+from tamlib.readers._labels import LIST
 from tamlib.readers._table import Table
 
 ASK_NOMINATIONS = "If each row is somebody and then those whom they name, pass layout='nominations'"
@@ -34,7 +35,7 @@ def named_ends(cells: list[str]) -> list[int]:
 
 def names_in_cell(cell: str, known: set[str]) -> list[str]:
     """One name, or several where a form has put all of an answer into one cell."""
-    listed, spaced = re.split(r"\s*[,;|]\s*", cell), cell.split()
+    listed, spaced = LIST.split(cell), cell.split()
     if cell in known:
         return [cell]
     if known.intersection(listed):
@@ -99,6 +100,12 @@ def _loops(table: Table, i: int, j: int) -> float:
     return float(np.mean(table.data.column(i) == table.data.column(j)))
 
 
+def _are_distinct_ties(table: Table) -> bool:
+    """Whether the first two columns would give neither a self-loop nor a repeated edge."""
+    sources, targets = (table.data.column(table.first + i).astype(np.int64) for i in (0, 1))
+    return bool((sources != targets).all() and np.diff(np.sort(sources << 32 | targets)).all())
+
+
 def _only_grows(table: Table) -> bool:
     """Whether the first column counts upwards, like a time or a layer, and the next two are better ends."""
     first = table.first
@@ -124,12 +131,13 @@ def _better_ends(table: Table, further: list[int]) -> tuple[int, int] | None:
     """Two columns that share many names with each other, and few with a time or a class before them."""
     first, found = table.first, {}
     one, two = table.names_in(first), table.names_in(first + 1)
+    most_loops = 0 if further and one & two and _are_distinct_ties(table) else 0.25
     for i, j in combinations([first, first + 1, *further], 2):
         these, those = table.names_in(i), table.names_in(j)
         both, shared = these | those, _overlap(these, those)
         is_apart = shared > 3 * max(0.02, _overlap(one, two), _overlap(two if i == first else one, both))
         # Weights share numbers with names too, but are few. Two classes are few as well, and often equal.
-        are_alike = 3 * min(len(these), len(those)) > len(both) and _loops(table, i, j) < 0.25
+        are_alike = 3 * min(len(these), len(those)) > len(both) and _loops(table, i, j) <= most_loops
         if is_apart and are_alike and (i == first + 1 or len(both) > min(len(one), len(two))):
             found[i, j] = len(these & those)
     return max(found, key=found.__getitem__, default=None)
@@ -177,16 +185,25 @@ def naming_columns(table: Table) -> list[int]:
         or data.matches(_NOT_A_NAME, data.column(i)).any()
         or (len(columns) > 1 and not any(names[i] & table.names_in(j) for j in {first, *columns[:100]} - {i}))
     ]
-    if others := sorted(set(columns) - set(numbered)) if numbered else unlike:
-        kept = [table.name(i) for i in [first, *columns[:100]] if i not in others]
-        cause = f"the column(s) {list(map(table.name, others))} may hold something else than agents' names"
-        remedy = f"Pass columns= with the one who names and all who are named: without them, columns={kept}"
-        raise table.file.error(f"{cause}. {remedy}", table.top_line)
-    choosers, cells = table.names_in(first), set().union(*map(table.names_in, columns[:100]))
-    if len(data) > 4 and not any(choosers.intersection(names_in_cell(cell, choosers)) for cell in cells):
+    others = sorted(set(columns) - set(numbered)) if numbered else unlike
+
+    def times_named(chooser: int) -> int:
+        known = table.names_in(chooser)
+        cells = set().union(*(table.names_in(i) for i in numbered[:100] or columns[:100] if i != chooser))
+        return sum(not known.isdisjoint(names_in_cell(cell, known)) for cell in cells)
+
+    rivals = [i for i in columns[:10] if len(table.names_in(i)) == len(data)]
+    is_odd = len(data) > 4 or numbered or data.matches(_NOT_A_NAME, data.column(first)).any()
+    if is_odd and not times_named(first):
         cause = "nobody in the first column is ever named, so it may hold something else"
-        raise table.file.error(f"{cause}. Pass columns= with the one who names and all who are named")
-    return [first, *columns]
+        first = max([first, *rivals], key=times_named)
+    elif others:
+        cause = f"the column(s) {list(map(table.name, others))} may hold something else than agents' names"
+    else:
+        return [first, *columns]
+    kept = list(map(table.name, [first, *(i for i in columns[:100] if i != first and i not in others)]))
+    remedy = f"Pass columns= with the one who names and all who are named, as in columns={kept}"
+    raise table.file.error(f"{cause}. {remedy}", table.top_line)
 
 
 def refuse_dyads(table: Table, ends: list[int], edges: Edges) -> None:

@@ -120,18 +120,22 @@ def _pajek(file: TextFile, tie: Any) -> Edges:
     names: dict[int, str | None] = {}
     links: list[tuple[int, int, bool]] = []
     relations: dict[int, str | int] = {}
+    is_chosen = tie is not None and tie is not False
+
+    def is_wanted(mark: str) -> bool:
+        """A section, or a line, may bear the number of its relation."""
+        if ":" not in mark or not (found := re.match(r'[\s:]*(\d+)[\s:]*(?:"(.*)")?', mark)):
+            return True
+        name = relations.setdefault(int(found[1]), found[2] or int(found[1]))
+        return not is_chosen or tie in (name, int(found[1]))
+
     text = re.sub(r"(?m)^[ \t]*[%#].*", "", file.text)
     text = re.sub(r"(?im)^\*(partition|vector|permutation|cluster).*\s+\*vertices", "*values", text)
     for kind, rest, body in re.findall(r"(?m)^[ \t]*\*(\w+)(.*)((?:\n(?![ \t]*\*).*)*+)", text):
         kind, rows = kind.lower(), [line.split() for line in body.split("\n") if line.strip()]
-        if (
-            ":" in rest
-            and kind != "network"
-            and (relation := re.match(r'[\s:]*(\d+)[\s:]*(?:"(.*)")?', rest))
-        ):
-            name = relations.setdefault(int(relation[1]), relation[2] or int(relation[1]))
-            if tie and tie not in (name, int(relation[1])):
-                continue
+        if kind != "network" and not is_wanted(rest):
+            continue
+        rows = [row[row[0].endswith(":") :] for row in rows if kind == "vertices" or is_wanted(row[0])]
         if kind == "vertices" and not names:
             n = _node_count(int((rest.split() or [len(rows)])[0]))
             listed = re.findall(r'(?m)^[ \t]*(\d+)[ \t]+(?:"(.*?)"|(\S+))', body)
@@ -153,7 +157,7 @@ def _pajek(file: TextFile, tie: Any) -> Edges:
             links += zip(arcs.sources + 1, arcs.targets + 1, arcs.mutual, strict=True)
         elif kind != "values" and (kind != "network" or names):
             raise ValueError(f"*{kind} is unknown, or starts a second network")
-    if tie and tie not in [*relations, *relations.values()]:
+    if is_chosen and tie not in [*relations, *relations.values()]:
         raise ValueError(_checks.complaint("tie", f"one of its relations, {list(relations.values())}", tie))
     if tie is None and len(known := list(relations.values())) > 1:
         file.warn(f"the relations {known} are merged. Pass one, as in tie={known[0]!r}, or tie=False for all")

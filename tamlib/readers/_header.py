@@ -19,7 +19,7 @@ from tamlib.readers._cells import (
     plain_name,
 )
 
-_MEANT_AS_NUMBER = re.compile(r"(?!\d{4} )[-+<>~≈ ]*\d.*|\D*(\d[.,]\d+|\d ?%)\D*")
+_MEANT_AS_NUMBER = re.compile(r"(?!\d{4} |\d+(st|nd|rd|th)\b)[-+<>~≈ ]*\d.*|\D*(\d[.,]\d+|\d ?%)\D*")
 _GENERIC = re.compile(
     r"(node|vertex|id|name|label|user|person|actor|agent|member|student|pupil|author|respondent|character|time"
     r"|date|friend|choice|nom(ination)?|contact|neighbou?r|follow(er|ee|ed))+(\d+|[abijs])?|[vx]\d"
@@ -68,8 +68,11 @@ class Top:
                 if len(above) == len(rows[last]) and not self.is_spaced:
                     if " " not in above[0]:
                         raise self._in_doubt(last)
-                    cause = f"{reprlib.repr(rows[last])} is read as the header, and the row above as a title"
-                    self.grid.file.warn(f"{cause}. Pass header=True, or if it is data, False", lines[last])
+                    if "text" in self.shape and not self._is_generic(rows[last]):
+                        cause = f"{reprlib.repr(rows[last])} is read as the header, under a title"
+                        self.grid.file.warn(
+                            f"{cause}. Pass header=True, or if it is data, False", lines[last]
+                        )
             return (last, False) if header is False else (last + 1, True)
         generic = [index for index, cells in enumerate(rows) if self._is_generic(cells)]
         if header is not False and len(generic) == 1 and generic[0] <= start and not self._recurs(generic[0]):
@@ -88,7 +91,8 @@ class Top:
             is_index = all(below) and len(set(below)) == len(below) and "number" not in shape_of(cells)
             return is_index or counts_up(below) or (cells[1] in ("0", "0.0") and counts_up(cells[1:]))
         is_short = len(cells) == self.widest - 1 and "number" not in shape_of(cells)
-        return is_short and counts_up(below) and bool(re.fullmatch('".+"', self.grid.text_of(index)))
+        is_index = counts_up(below) or cells == ["x"]  # R's name for a vector
+        return is_short and is_index and bool(re.fullmatch('".+"', self.grid.text_of(index)))
 
     def _has_enough(self, cells: list[str]) -> bool:
         return sum(map(bool, cells)) >= (2 if self.is_ragged else min(2, len(self.shape) - self.first))
@@ -119,6 +123,7 @@ class Top:
         shape = shape_of(self.rows[index])
         words_over_numbers = self.first in self.numeric and shape[self.first :][:1] == ("text",)
         unlike_data = words_over_numbers if "number" in shape else not self.numeric
+        unlike_data |= not self.numeric and counts_up(self.rows[index][self.first + 1 :])  # Name, 1, 2
         return unlike_data and len(shape) > 1 and self._spans_table(index)
 
     def _is_generic(self, cells: list[str]) -> bool:

@@ -11,6 +11,7 @@ from tamlib.readers._text import TextFile
 
 # Also as programs write whole numbers that they hold as floats: 7.0, 1e+05, 7.000e+00.
 _NUMERAL = re.compile(r"(0|-?[1-9][0-9]{0,99})(\.0+|(\.[0-9]+)?[eE]\+[0-9]{2})?")
+LIST = re.compile(r"\s*[,;|]\s*")  # between the names in one cell
 _BROKEN = {
     r"[-–?]?$": "a name is missing",
     rf"{FORMULA_ERROR}$": "{!r} is a spreadsheet's error value, not a name",
@@ -45,6 +46,11 @@ def to_labels(file: TextFile, names: Sequence[str], lines: Any = None, if_na: st
         file.warn(cause + hint, words[stray])
     elif hint:
         file.warn(f"NA is read as a name{hint}")
+    known = set(names)
+    if listed := next((x for x in words if len(parts := LIST.split(x)) > 1 and known >= set(parts)), None):
+        file.warn(
+            f"{listed[:60]!r} is read as one name. If it is a list, pass layout='nominations'", words[listed]
+        )
     spelling: dict[str, str] = {}
     for name, line in words.items():
         other = spelling.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)

@@ -92,7 +92,8 @@ def _by_names(grid: Grid, start: int, first: int, top: list[str], is_sure: bool)
     n = len(names)
     has_corner = n > 2 if len(top) == n else not re.fullmatch(r"[-+.,\de]+|NA", "".join(top[:1]))
     top = ["", *top] if len(top) == n else top
-    place = {key(name): column for column, name in enumerate(top) if column}
+    asked = [re.sub(r"^.*?\[(.+)\]$|^.*? - ", r"\1", name[:999]) for name in top]  # a form's "Friend? [Ann]"
+    place = {key(name): column for row in (asked, top) for column, name in enumerate(row) if column}
     if len(set(map(key, names)) & place.keys()) < n or body.indices.max(initial=0) >= len(top):
         return None
     body.resize(n, len(top))

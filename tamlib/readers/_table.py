@@ -37,9 +37,11 @@ class Table:
     """
 
     def __init__(self, grid: Grid, is_header: HeaderTest, header: bool | None, ragged: bool = False) -> None:
-        for index in range(2, min(TOP, len(grid))):
-            if "".join(grid.row(index)).startswith('{"ImportId"'):  # the third of a survey tool's header rows
-                grid, header = grid.take(np.r_[index - 2, index + 1 : len(grid)]), True
+        texts = ["".join(grid.row(index)) for index in range(min(TOP, len(grid)))] + [""]
+        for index in range(len(texts) - 2):  # a survey tool's header has two rows, or three
+            has_third = texts[index + 2].startswith('{"ImportId"')
+            if has_third or (texts[index][:9], texts[index + 1][:10]) == ("StartDate", "Start Date"):
+                grid, header = grid.take(np.r_[index, index + 2 + has_third : len(grid)]), True
                 break
         top = Top(grid, ragged)
         start, self.has_header = top.find_data(is_header, header)

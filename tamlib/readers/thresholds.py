@@ -15,7 +15,7 @@ from tamlib.readers._table import Column, Table, has_names
 from tamlib.readers._text import FilePath, read_text
 
 _FLOAT = re.compile(r"\d+\.(0|\d{16,})")  # as Python writes it, which would not write 0.0 as 0
-_ANSWER = re.compile(rf"{NUMBER.pattern}|\d+ ?(/|(out )?of) ?\d+")
+_ANSWER = re.compile(rf"{NUMBER.pattern}|\d+ (out )?of \d+")
 _NO_ANSWER = re.compile("age|class|grade|year|wave|sex|gender")
 _NEVER = "A file's thresholds run from 0 to 1: for an agent who is never convinced, give inf to PerAgent"
 
@@ -116,7 +116,7 @@ def read_thresholds(  # type: ignore[misc]
         file.warn(f"{cause}, and their rows are dropped")
         data = data.take(~is_missing)
     cells, lines = data.words[data.column(at)].tolist(), data.lines.tolist()
-    values = [_share(table, cell, line, scale) for cell, line in zip(cells, lines, strict=True)]
+    values = [_share(table, at, cell, line, scale) for cell, line in zip(cells, lines, strict=True)]
     is_unsettled = [
         cell[-1] != "%" and value * float(scale) <= 1 for cell, value in zip(cells, values, strict=True)
     ]
@@ -150,7 +150,7 @@ def _guess_column(table: Table, label_at: int | None, scale: Decimal) -> int:
         is_id &= scale == 1 or table.counts_up(first)  # answers on a scale are whole numbers too
         if len(found) > 1 or table.header:
             found = [i for i in found if names.get(i) != "id" and not (i == first and is_id)]
-        if len(found) == 1 and _NO_ANSWER.fullmatch(names.get(found[0], "")):
+        if scale != 1 and len(found) == 1 and _NO_ANSWER.fullmatch(names.get(found[0], "")):
             found = []
     if len(found) == 1 or len(columns) == 1:
         return (found or columns)[0]
@@ -159,7 +159,7 @@ def _guess_column(table: Table, label_at: int | None, scale: Decimal) -> int:
     raise table.file.error(f"{cause}. Pass column= with one of {choice}", table.top_line)
 
 
-def _share(table: Table, cell: str, line: int, scale: Decimal) -> float:
+def _share(table: Table, at: int, cell: str, line: int, scale: Decimal) -> float:
     number = NUMBER.fullmatch(cell)
     if not number:
         raise table.file.bad_line(f"{cell[:60]!r} is not a number, such as 0.35, 0,35 or 35%", line)
@@ -167,7 +167,8 @@ def _share(table: Table, cell: str, line: int, scale: Decimal) -> float:
     if value > 1 and scale == 1 and not number[2]:
         remedy = "Pass out_of= with the top of the answers' scale, such as 10 or 100"
         raise table.file.error(f"{cell[:60]} is above 1 and has no percent sign. {remedy}", line)
-    if not 0 <= value <= 1:
+    if not 0 <= value <= 1:  # perhaps a code for no answer, which others have too
+        alike = table.data.lines[table.data.words[table.data.column(at)] == cell][:100].tolist()
         allowed = f"from 0 to {float(scale):g} (see out_of=), or from 0% to 100%"
-        raise table.file.bad_line(f"{cell[:60]} is out of range: an answer is {allowed}", line)
+        raise table.file.bad_line(f"{cell[:60]} is out of range: an answer is {allowed}", *alike)
     return value

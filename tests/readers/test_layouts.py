@@ -523,3 +523,50 @@ def test_an_untidy_matrix_is_not_taken_for_edges(file, text, remedy):
     with pytest.raises(ValueError, match=f"layout='matrix'.*{next(iter(remedy))}="):
         read_network(file(text))
     assert_class(read_network(file(text), layout="matrix", **remedy))
+
+
+ROSTER = ["Ana,Ben,Cleo", "Ben,Ana,", "Cleo,Dev,", "Dev,Ben,", "Eli,,"]
+
+
+@pytest.mark.parametrize(
+    ("top", "start"),
+    [
+        ("Timestamp,Your name,Friend 1,Friend 2", "3/1/2024 9:0{}:02"),
+        ("id,name,friend1,friend2", "{}"),
+        ("StartDate,Q1,Q2_1,Q2_2\nStart Date,Your name,Friends - 1,Friends - 2", "2024-03-0{}"),
+    ],
+)
+def test_a_forms_nominations_behind_a_time_or_a_number(file, top, start):
+    path = file("\n".join([top, *(f"{start.format(i)},{row}" for i, row in enumerate(ROSTER, 1))]))
+    options = advice(path, "ever named", "columns", layout="nominations", header=True, directed=True)
+    assert_class(read_network(path, **options))
+
+
+def test_several_names_in_a_cell_of_an_edge_list_are_pointed_out(file):
+    path = file('from,to\nAna,"Ben, Cleo"\nBen,Ana\nCleo,Dev\nDev,Ben\n')
+    with pytest.warns(UserWarning, match="line 2: 'Ben, Cleo' is read as one name.*layout='nominations'"):
+        read_network(path, directed=True)
+    assert_class(read_network(path, layout="nominations", directed=True), nodes=4)
+
+
+def test_a_header_that_counts_the_choices_is_no_agent(file):
+    path = file("ID,1st choice,2nd choice\n1,2,3\n2,1,\n3,4,\n4,2,\n5,,\n")
+    assert_class(read_network(path, layout="nominations", directed=True), NUMBERS)
+    path = file("\n".join(["Name,1,2", *ROSTER]))
+    assert_class(
+        read_network(path, **advice(path, "header or data", "header", layout="nominations", directed=True))
+    )
+
+
+@pytest.mark.parametrize("question", ["Friends? [{}]", "Whom do you like? - {}"])
+def test_a_forms_grid_is_matched_by_the_names_in_its_questions(file, question):
+    assert_class(read_network(file(FRAME[::-1].rename(columns=question.format).to_csv(index_label="Name"))))
+
+
+def test_the_weighted_edges_of_a_few_hubs(file):
+    text = "1 2 3\n1 3 1\n1 4 2\n1 5 4\n1 6 1\n2 3 5\n2 4 1\n2 5 3\n2 6 2\n"
+    assert list(read_network(file(text)).edges) == [(i, j) for i in (1, 2) for j in range(i + 1, 7)]
+
+
+def test_a_title_with_a_comma_over_numbers_draws_no_warning(file):
+    assert list(read_network(file("Class 5b,Spring 2024\ni,j\n1,2\n2,3\n")).edges) == [(1, 2), (2, 3)]

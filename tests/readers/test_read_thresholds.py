@@ -239,6 +239,7 @@ def test_broken_surveys(file, text, options, message):
         ("Ann,0.1\nBob,0.3\nMean,0.2\n", {}, {"skip": [3]}, [0.1, 0.3]),
         ("id,Q1\nWho?,How many?\n1,0.1\n2,0.3\n", {"column": "Q1"}, {"skip": [2]}, [0.1, 0.3]),
         ("0.1\n-9\n0.3\n", {}, {"skip": [2]}, [0.1, 0.3]),
+        ("1\n99\n3\n99\n", {"out_of": 10}, {"skip": [2, 4]}, [0.1, 0.3]),
     ],
 )
 def test_doing_as_an_error_says(file, text, options, remedy, values):
@@ -287,3 +288,11 @@ def test_a_percentage_in_a_workbook_stays_one(file):
         book.active.cell(row, 1, value).number_format = form
     book.save(stream)
     assert read_thresholds(file(stream.getvalue()), out_of=100).tolist() == [0.3, 0.55, 1, 0.2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ['"x"\n"Ana" 0.2\n"Ben" 0.5\n', "day,answer\n1/15,0.2\n1/16,0.5\n", "name,grade\nAna,0.2\nBen,0.5\n"],
+)
+def test_the_only_column_of_shares(file, text):
+    assert read_thresholds(file(text)).tolist() == [0.2, 0.5]

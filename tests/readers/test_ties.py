@@ -42,7 +42,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize(("odd", "tie"), [(9, 1), (10, 1), (99, 2), (-1, 1), (-0.5, 7.25)])
+@pytest.mark.parametrize(("odd", "tie"), [(9, 1), (10, 1), (99, 2), (99, 5), (-1, 1), (-0.5, 7.25)])
 def test_codes_and_dislike_draw_a_warning_whose_two_remedies_work(file, form, odd, tie):
     write, options = FORMS[form]
     path = file(write(values(odd, tie)))
@@ -105,3 +105,40 @@ def test_the_relations_of_a_pajek_file(file, text):
 
 def test_lines_can_be_skipped_in_any_format(file):
     assert list(read_network(file("A class\n*Vertices 3\n*Edges\n1 2\n2 3\n"), skip=[1, 4]).edges) == [(2, 3)]
+
+
+def test_a_code_beside_dislike_is_left_out_too(file):
+    with pytest.warns(UserWarning, match=r"3 value.*tie_range=\(0, 5.0\)"):
+        read_network(file(",A,B,C\nA,0,2,-1\nB,5,0,4\nC,99,99,0\n"))
+
+
+def dyads(yes, no):
+    return f"from,to,answer\na,b,{yes}\na,c,{no}\nb,c,{no}\n"
+
+
+@pytest.mark.parametrize(
+    ("yes", "no", "options"),
+    [
+        ("Selected", "Not selected", {}),
+        ("Daily", "Never", {}),
+        ("+", "-", {}),
+        ("5 - very close", "2 - distant", {"tie_range": (4, 5)}),
+        ("60%", "20%", {"tie_range": (0.5, 1)}),
+    ],
+)
+def test_answers_as_a_form_words_them(file, yes, no, options):
+    assert list(read_network(file(dyads(yes, no)), tie="answer", **options).edges) == [("a", "b")]
+
+
+def test_unknown_words_and_an_empty_range_are_pointed_out(file):
+    with pytest.warns(UserWarning, match=r"\['friend', 'stranger'\] are all read as 1"):
+        read_network(file(dyads("friend", "stranger")), tie="answer")
+    with pytest.warns(UserWarning, match="no tie, since the values run from 2 to 5"):
+        read_network(file(dyads(5, 2)), tie="answer", tie_range=(6, 9))
+
+
+def test_each_line_of_a_pajek_file_may_bear_its_relation(file):
+    path = file('*Vertices 3\n*Arcs :1 "kin"\n*Arcs :2 "work"\n*Arcs\n1: 1 2 1\n2: 2 3 1\n')
+    assert list(read_network(path, tie="work").edges) == [(2, 3)]
+    with pytest.raises(ValueError, match="tie must be one of its relations"):
+        read_network(path, tie=0)
