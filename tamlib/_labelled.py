@@ -1,5 +1,6 @@
 """Values that belong to agents by label: in a dict, a pandas Series or a DataArray."""
 
+import re
 import reprlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -37,7 +38,9 @@ def by_label(
         labels, values = tuple(default), values.values
     elif hasattr(values, "items"):
         labels = tuple(values.keys())
-        values = values.to_numpy() if hasattr(values, "to_numpy") else list(values.values())
+        values = (
+            values.to_numpy() if getattr(values, "ndim", 0) == 1 else [value for _, value in values.items()]
+        )
     else:
         return None
     if repeated := [label for label, count in Counter(labels).items() if count > 1]:
@@ -94,7 +97,8 @@ def _holds_states(agents: Any, labels: Iterable[Any], values: list[Any], society
     if repeats and set(labels) == known:  # a code for every agent, such as 1 or 2, is no list of labels
         return True
     are_states = is_binary and not is_column
-    if is_binary or (not is_column and known.issuperset(labels)):
+    names_agents = re.search("(?i)id$|node|label|name|agent", str(getattr(agents, "name", "")))
+    if is_binary or (not is_column and not names_agents and known.issuperset(labels)):
         _warn_of_doubt(name, values, are_states)
     return are_states
 

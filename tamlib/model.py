@@ -148,10 +148,13 @@ def _as_roles(roles: Any) -> bool | tuple[Hashable, ...]:
     says_no = isinstance(roles, Mapping) and any(
         np.isscalar(value) and value == 0 for value in roles.values()
     )
-    is_series = hasattr(roles, "iloc") and set(labels) == {0, 1} != set(roles.index)
-    if says_no or is_series or (set(labels) <= {0, 1} and length_hint(roles) > 2):
+    if says_no or (set(labels) <= {0, 1} and length_hint(roles) > 2):
         raise ValueError(
             _checks.complaint(name, "the anticonformists' labels, not a yes or no for each", roles)
+        )
+    if hasattr(roles, "iloc") and set(labels) == {0, 1} != set(roles.index):
+        _checks.warn(
+            "permanent_roles is read as the agents 0 and 1. To leave no doubt, give a list", UserWarning
         )
     return labels
 

@@ -63,3 +63,15 @@ def test_a_result_of_one_run_can_be_drawn_as_it_is():
 def test_an_agent_cannot_have_two_values():
     with pytest.raises(ValueError, match=r"values must be free of repeated labels, got \['a'\]"):
         drawn(values=pd.Series(range(6), list("abcdea")))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_column_of_ids_is_plainly_labels():
+    table = pd.DataFrame({"id": [1, 2, 3, 4], "seed": [False, True, False, True]})
+    data = tam.simulate(MODEL, nx.path_graph(table.id), 0, active=table.id[table.seed], keep_agents=True)
+    assert data.active[0].values.tolist() == table.seed.tolist()
+
+
+def test_positions_may_be_a_frame_with_a_column_for_each_agent():
+    places = {name: (i, -i) for i, name in enumerate("edcba")}
+    assert figures.draw_network(Figure().subplots(), GRAPH, positions=pd.DataFrame(places)) == places

@@ -82,7 +82,7 @@ def test_named_anticonformists_must_match_p():
 
 @pytest.mark.parametrize(
     "roles",
-    [[0, 0, 1, 1], np.array([0, 1, 0, 0, 1]), {"a": True, "b": False}, {5: 0}, pd.Series({3: 1, 4: 0})],
+    [[0, 0, 1, 1], np.array([0, 1, 0, 0, 1]), {"a": True, "b": False}, {5: 0}],
 )
 def test_a_yes_or_no_for_each_agent_does_not_pass_for_labels(roles):
     with pytest.raises(ValueError, match=r"^permanent_roles.* not a yes or no"):
@@ -99,3 +99,8 @@ def test_inf_for_everybody_is_shown_its_spelling():
     with pytest.raises(ValueError, match=r"^anti_thresholds must be .*Empirical\(\[inf\]\)"):
         tam.Model(0.25, 0, anti_thresholds=np.inf)
     assert tam.Model(0.25, 0, anti_thresholds=tam.Empirical([np.inf])).activation(1.0) == 1
+
+
+def test_a_series_of_a_yes_and_a_no_is_not_taken_for_labels_in_silence():
+    with pytest.warns(UserWarning, match="agents 0 and 1"):
+        assert tam.Model(0.5, 0.5, permanent_roles=pd.Series({3: 1, 4: 0})).permanent_roles == (1, 0)

@@ -101,7 +101,7 @@ def diameter(places: Floats) -> float:
 def _in_order(given: Any, society: Society, name: str) -> list[Any]:
     """One item for each agent, from a list in the society's order or from anything that has labels."""
     if labelled := by_label(given, name, default=society.labels):
-        items = dict(zip(*labelled, strict=False))
+        items = dict(zip(*labelled, strict=True))
         if missing := [label for label in society.labels if label not in items]:
             raise ValueError(f"{name} must cover every agent, but lacks {len(missing)}: {missing[:5]}")
         return [items[label] for label in society.labels]
