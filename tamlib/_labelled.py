@@ -91,14 +91,13 @@ def _holds_states(agents: Any, labels: Iterable[Any], values: list[Any], society
         return True
     is_binary, repeats = all(map(_is_state, values)), len(set(map(repr, values))) < len(values)
     is_column = list(labels) in (values, list(range(len(values))))
-    known = set(society.labels)
-    if is_binary and (repeats or not values or not known.issuperset(values)):
+    if is_binary and (repeats or not values or not society.has(values)):
         return True
-    if repeats and set(labels) == known:  # a code for every agent, such as 1 or 2, is no list of labels
+    if repeats and len(values) == society.n and society.has(labels):  # a code for each, such as 1 or 2
         return True
     are_states = is_binary and not is_column
     names_agents = re.search("(?i)id$|node|label|name|agent", str(getattr(agents, "name", "")))
-    if is_binary or (not is_column and not names_agents and known.issuperset(labels)):
+    if is_binary or (not is_column and not names_agents and society.has(labels)):
         _warn_of_doubt(name, values, are_states)
     return are_states
 

@@ -34,6 +34,9 @@ class Society:
     def _position(self, label: Any) -> int | None:
         return int(label) if isinstance(label, Integral) and 0 <= int(label) < self.n else None
 
+    def has(self, labels: Iterable[Hashable]) -> bool:
+        return all(self._position(label) is not None for label in labels)
+
     def positions(self, labels: Iterable[Hashable], name: str) -> Ints:
         """Where the agents with these labels stand, in the order given. Errors call the argument `name`."""
         labels = as_labels(labels, name)
@@ -234,7 +237,9 @@ def _likely_ends(frame: Any) -> Sequence[Any]:
         if named.keys() >= set(ends):
             return [named[end] for end in ends]
     values = {column: set(map(str, frame[column].head(10_000))) for column in named.values()}
-    return max(combinations(values, 2), key=lambda ends: len(values[ends[0]] & values[ends[1]]), default=())
+    shared = {(a, b): len(values[a] & values[b]) for a, b in combinations(values, 2)}
+    first_two = next(iter(shared), ())  # which keep their place unless they share few, as a time does
+    return max(shared, key=lambda ends: shared[ends] * (3 if ends == first_two else 1), default=())
 
 
 def _each_once(labels: list[Hashable]) -> list[Hashable]:

@@ -137,6 +137,7 @@ def test_labels_must_not_repeat():
         pd.DataFrame([(9, 1, 2), (9, 2, 3), (8, 2, 1)], columns=["weight", "source", "target"]),
         pd.DataFrame([(1, 1, 2), (2, 2, 3), (3, 2, 1)], columns=["Id", "From", "To"]),
         pd.DataFrame([(20, 1, 2), (40, 2, 3), (40, 2, 1), (60, 1, 2)], columns=["time", "i", "j"]),
+        pd.DataFrame([(1, 2, 3), (2, 3, 2)], columns=["a", "b", "weight"]),
         pd.DataFrame([(1, 2), (2, 3), (3, 2)]),
         np.array([(1, 2), (2, 3), (3, 2)]),
     ],

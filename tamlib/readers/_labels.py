@@ -11,7 +11,7 @@ from tamlib.readers._text import TextFile
 
 # Also as programs write whole numbers that they hold as floats: 7.0, 1e+05, 7.000e+00.
 _NUMERAL = re.compile(r"(0|-?[1-9][0-9]{0,99})(\.0+|(\.[0-9]+)?[eE]\+[0-9]{2})?")
-LIST = re.compile(r"\s*[,;|]\s*")  # between the names in one cell
+LIST = re.compile(r"\s{0,9}[,;|]\s*")  # between the names in one cell
 _BROKEN = {
     r"[-–?]?$": "a name is missing",
     rf"{FORMULA_ERROR}$": "{!r} is a spreadsheet's error value, not a name",
