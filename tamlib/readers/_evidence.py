@@ -171,21 +171,26 @@ def _lists_names(table: Table, further: list[int]) -> bool:
     return bool(is_ragged or (is_varied and np.mean(is_known) >= 0.7))
 
 
+def _unlike_names(table: Table, columns: list[int], filled: np.ndarray) -> list[int]:
+    """Those well-filled columns that hold few values, or no names, or none that another column has."""
+    data, compared = table.data, {table.first, *columns[:100]}
+    names = {i: table.names_in(i) for i in columns[:100] if 2 * filled[i] > len(data) > 2}
+    return [
+        i
+        for i in names
+        if 3 * len(names[i]) <= max(map(len, names.values()))
+        or data.matches(_NOT_A_NAME, data.column(i)).any()
+        or (len(columns) > 1 and not any(names[i] & table.names_in(j) for j in compared - {i}))
+    ]
+
+
 def naming_columns(table: Table) -> list[int]:
     """All columns of a list of nominations, unless one holds an age or a grade, to pass for a friend."""
     data, first = table.data, table.first
     filled = np.bincount(data.cells.indices[~data.matches(MISSING, data.cells.data)], minlength=table.width)
     columns = [i for i in range(first + 1, table.width) if filled[i]]
     numbered = _numbered(table)
-    names = {i: table.names_in(i) for i in columns[:100] if 2 * filled[i] > len(data) > 2}
-    unlike = [
-        i
-        for i in names
-        if 3 * len(names[i]) <= max(map(len, names.values()))
-        or data.matches(_NOT_A_NAME, data.column(i)).any()
-        or (len(columns) > 1 and not any(names[i] & table.names_in(j) for j in {first, *columns[:100]} - {i}))
-    ]
-    others = sorted(set(columns) - set(numbered)) if numbered else unlike
+    others = sorted(set(columns) - set(numbered)) if numbered else _unlike_names(table, columns, filled)
 
     def times_named(chooser: int) -> int:
         known = table.names_in(chooser)

@@ -124,7 +124,7 @@ class Table:
     def refuse(self, wrong: np.ndarray, cause: str) -> None:
         """Raise an error for the first of these rows. In `cause`, {cells} are its {n} cells."""
         if wrong.any():
-            cells, lines = self.data.row(int(wrong.argmax())), self.data.lines[wrong][:100].tolist()
+            cells, lines = self.data.row(int(wrong.argmax())), self.data.lines[wrong].tolist()
             raise self.file.bad_line(cause.format(cells=reprlib.repr(cells), n=len(cells)), *lines)
 
     def refuse_wide_rows(self, argument: str, chosen: Sequence[Column | None]) -> None:
@@ -142,15 +142,10 @@ class Table:
     def check_gaps(self, column: int) -> None:
         """Between spaces a blank cell leaves no trace, and the number beside it would take its place."""
         is_short = (column < self.widths) & (self.widths < len(self.header))
-        if (
-            self.data.delimiter in (SPACES, ALIGNED)
-            and "number" in self.shape[column + 1 :]
-            and is_short.any()
-        ):
+        can_shift = self.data.delimiter in (SPACES, ALIGNED) and "number" in self.shape[column + 1 :]
+        if can_shift and (lines := self.data.lines[is_short].tolist()):
             cause = "a cell is missing, so the others may be in the wrong columns"
-            _checks.warn(
-                str(self.file.bad_line(cause, *self.data.lines[is_short][:100].tolist())), UserWarning
-            )
+            _checks.warn(str(self.file.bad_line(cause, *lines)), UserWarning)
 
     def _read_comments(self, grid: Grid, is_header: HeaderTest) -> None:
         """The last comment above the data may be its header, and one with a hashtag may be data."""

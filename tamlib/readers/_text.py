@@ -52,6 +52,7 @@ class TextFile:
         return ValueError(f"{self.name}, line {line}: {cause}" if line else f"{self.name}: {cause}")
 
     def bad_line(self, cause: str, line: int, *alike: int) -> ValueError:
+        alike = alike[:99]  # or the advice could fill the screen
         which = f"out this line and {len(alike)} more like it" if alike else "the line out"
         return self.error(f"{cause}. To leave {which}, pass skip={sorted({*self.skip, line, *alike})}", line)
 

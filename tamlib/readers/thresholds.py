@@ -168,7 +168,7 @@ def _share(table: Table, at: int, cell: str, line: int, scale: Decimal) -> float
         remedy = "Pass out_of= with the top of the answers' scale, such as 10 or 100"
         raise table.file.error(f"{cell[:60]} is above 1 and has no percent sign. {remedy}", line)
     if not 0 <= value <= 1:  # perhaps a code for no answer, which others have too
-        alike = table.data.lines[table.data.words[table.data.column(at)] == cell][:100].tolist()
+        alike = table.data.lines[table.data.words[table.data.column(at)] == cell].tolist()
         allowed = f"from 0 to {float(scale):g} (see out_of=), or from 0% to 100%"
         raise table.file.bad_line(f"{cell[:60]} is out of range: an answer is {allowed}", *alike)
     return value
