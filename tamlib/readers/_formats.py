@@ -15,7 +15,7 @@ from tamlib.readers._cells import NUMBER
 from tamlib.readers._edges import Edges
 from tamlib.readers._labels import to_labels
 from tamlib.readers._text import TextFile
-from tamlib.readers._ties import are_ties
+from tamlib.readers._ties import are_ties, as_float
 
 DEEPEST, MOST_NODES = 100, 10**7
 _NESTING = re.compile(r"<!--(?s:.*?)(?:-->|\Z)|<!\[CDATA\[(?s:.*?)(?:]]>|\Z)|(<(?=\w))|(</|/>)")
@@ -41,7 +41,7 @@ _NO_PLAIN_TABLE = {
 def read_format(file: TextFile, columns: Any, tie: Any) -> Edges | None:
     """The network, or None if the file is a table."""
     for start, name in (_NOT_READ | _NO_PLAIN_TABLE).items():
-        if re.match(rf"\s*+{start}", file.text, re.I) and not file.skip:
+        if re.match(rf"\s*+{start}", file.text, re.I):
             raise file.error(f"this is {name}" + ". A graph from there is a society" * (start in _NOT_READ))
     for name, start, read in (
         ("Matrix Market", r"(?i)\s*+%+MatrixMarket", _matrix_market),
@@ -166,7 +166,8 @@ def _pajek(file: TextFile, tie: Any) -> Edges:
 
 def _value(row: list[str]) -> float:
     """Of a line in Pajek, which is there even if its value is 0."""
-    return (float(row[2].replace(",", ".")) or 1e-300) if row[2:] and NUMBER.fullmatch(row[2]) else 1
+    number = NUMBER.fullmatch("".join(row[2:3]))
+    return (as_float(number) or 1e-300) if number else 1
 
 
 def _matrix_market(file: TextFile) -> Edges:

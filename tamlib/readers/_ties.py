@@ -1,5 +1,6 @@
 """Which of the values in a matrix, or beside an edge, are ties."""
 
+import re
 import reprlib
 from typing import Any
 
@@ -12,13 +13,17 @@ from tamlib.readers._text import TextFile
 _CODES = (9, 10, 99, 999, 9999)  # for no answer, or for somebody who has left
 
 
+def as_float(number: re.Match[str]) -> float:
+    return float(number[1].replace(",", ".")) / (100 if number[2] else 1)
+
+
 def values_of(grid: Grid, codes: Any) -> Floats:
     """Cells as numbers: 0 for a no, a blank or a dash, NaN for a missing answer, and 1 for any other word."""
     values, unknown = np.zeros(len(grid.words)), []
     for code in np.flatnonzero(np.bincount(codes)):
         word = grid.words[code]
         if number := NUMBER.fullmatch(word.partition(" - ")[0]):  # as in "5 - very close"
-            values[code] = float(number[1].replace(",", ".")) / (100 if number[2] else 1)
+            values[code] = as_float(number)
         elif word.strip("-–.") and not NO.fullmatch(word):
             values[code] = np.nan if MISSING.fullmatch(word) else 1
             if values[code] == 1 and not YES.fullmatch(word):

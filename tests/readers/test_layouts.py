@@ -484,6 +484,8 @@ def test_weighted_edges_between_comments_are_no_lgl(file):
 
 def test_dimacs_is_read_by_doing_as_its_error_says(file):
     path = file("c a path\np edge 3 2\ne 1 2\ne 2 3\n")
+    with pytest.raises(ValueError, match="DIMACS"):
+        read_network(path, columns=[1, 2], skip=[1])
     assert list(read_network(path, skip=[1, 2], **advice(path, "DIMACS.*skip=", "columns")).edges) == [
         (1, 2),
         (2, 3),

@@ -103,6 +103,11 @@ def test_the_relations_of_a_pajek_file(file, text):
         read_network(file(text), tie="loves")
 
 
+def test_a_value_in_pajek_may_be_a_percentage(file):
+    path = file("*Vertices 3\n*Edges\n1 2 60%\n2 3 20%\n")
+    assert list(read_network(path, tie_range=(0.5, 1)).edges) == [(1, 2)]
+
+
 def test_lines_can_be_skipped_in_any_format(file):
     assert list(read_network(file("A class\n*Vertices 3\n*Edges\n1 2\n2 3\n"), skip=[1, 4]).edges) == [(2, 3)]
 
