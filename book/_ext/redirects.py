@@ -13,7 +13,8 @@ MOVED = {
     "08-networks": ["09-small-networks", "10-large-networks"],
     "09-permanent-anticonformists": ["11-permanent-anticonformists"],
     "10-your-own-data": ["12-your-own-data"],
-    "11-relatives": ["13-relatives"],
+    "11-relatives": ["14-relatives"],
+    "13-relatives": ["14-relatives"],
 }
 
 _PAGE = """<!DOCTYPE html>

@@ -299,9 +299,11 @@
     }
   }
 
+  const start = async (root, data) => new Explorer(root, await decompress(data));
+
+  // An explorer holds its data, or is handed them by an event once the reader comes near.
+  document.addEventListener("tam-data", (event) => start(event.target, event.detail), true);
   document.addEventListener("DOMContentLoaded", () =>
-    document.querySelectorAll(".tam-explorer").forEach(async (root) => {
-      new Explorer(root, await decompress(root.querySelector(".tam-data").textContent));
-    }),
+    document.querySelectorAll(".tam-data").forEach((data) => start(data.parentElement, data.textContent)),
   );
 })();

@@ -29,7 +29,7 @@ CHANGES = {
     "10-large-networks": ("tam.Beta(5, 8), 10", "tam.Beta(4, 4), 10"),
     "11-permanent-anticonformists": ("p, r = 0.25, 0.5", "p, r = 0.3, 0.6"),
     "12-your-own-data": ('answers["Omar"] = 1.0', 'answers["Omar"] = 0.3'),
-    "13-relatives": ("mean=0.25", "mean=0.35"),
+    "14-relatives": ("mean=0.25", "mean=0.35"),
     "appendix-notes-on-the-paper": ("0.41), 10", "0.61), 20"),
 }
 

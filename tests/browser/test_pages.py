@@ -97,7 +97,8 @@ def test_the_root_leads_to_something_to_play_with(visit, from_disk):
         ("08-networks.html#the-pair-approximation", "10-large-networks.html#the-pair-approximation"),
         ("09-permanent-anticonformists.html", "11-permanent-anticonformists.html"),
         ("10-your-own-data.html", "12-your-own-data.html"),
-        ("11-relatives.html", "13-relatives.html"),
+        ("11-relatives.html", "14-relatives.html"),
+        ("13-relatives.html", "14-relatives.html"),
     ],
 )
 def test_an_old_address_leads_to_its_text(browser, site, old, new):
