@@ -64,7 +64,7 @@ def _range(low: float, high: float) -> str:
     return f"of at least {low}" if high == math.inf else f"from {low} to {high}"
 
 
-def _real(name: str, value: Any, allowed: str) -> Any:
+def real(name: str, value: Any, allowed: str) -> Any:
     value = plain(value)
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(complaint(name, allowed, value))
@@ -75,7 +75,7 @@ def _real(name: str, value: Any, allowed: str) -> Any:
 
 def number(name: str, value: Any, low: float = 0, high: float = math.inf) -> float:
     allowed = f"a number {_range(low, high)}"
-    if not low <= _real(name, value, allowed) <= high:
+    if not low <= real(name, value, allowed) <= high:
         raise ValueError(complaint(name, allowed, value))
     return float(plain(value))
 
@@ -86,7 +86,7 @@ def share(name: str, value: Any) -> float:
 
 def positive(name: str, value: Any) -> float:
     allowed = "a finite number above 0"
-    if _real(name, value, allowed) <= 0:
+    if real(name, value, allowed) <= 0:
         raise ValueError(complaint(name, allowed, value))
     return float(value)
 
@@ -94,7 +94,7 @@ def positive(name: str, value: Any) -> float:
 def whole(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
     """A whole number, which may be written as a float, such as 1e4."""
     allowed = f"a whole number {_range(low, high)}"
-    value = _real(name, value, allowed)
+    value = real(name, value, allowed)
     if value != int(value) or not low <= value <= high:
         raise ValueError(complaint(name, allowed, value))
     return int(value)

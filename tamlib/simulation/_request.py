@@ -1,11 +1,14 @@
 """The first stage: the arguments that all simulations share, checked."""
 
+import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tamlib._support import checks, memory
 from tamlib._support.checks import Ints
@@ -14,13 +17,16 @@ from tamlib.simulation._kernels.rule import MOST_AGENTS
 
 _DIMENSIONS = ("c", "c0", "run", "time")
 _USUAL_RECORDS = 1000
-_MOST_UPDATES = 2**61  # the kernels count them, and look one record ahead, in signed 64-bit integers
+_MOST_UPDATES = 2**61  # the kernels count them in signed 64-bit integers
+_ALMOST_ONE = 1 - Fraction(1, 10**12)  # forgives the rounding in 1 / n, or in 14 * 0.2
 
 
 @dataclass(frozen=True)
 class Request:
-    mcs: int
-    every: int
+    n: int
+    #: Both times are in MCS, and are ints if they are whole.
+    mcs: float
+    every: float
     runs: int
     seed: int
     workers: int
@@ -35,11 +41,12 @@ class Request:
                 f"society must have at most n = {MOST_AGENTS:,} agents, got {n:,}, which would take "
                 f"{memory.size(9 * n)} of memory a run. Lower n, or use trajectory, the limit of large n"
             )
-        mcs = checks.whole("mcs", mcs, 0, _MOST_UPDATES // n)
-        every = _divide_up(mcs, _USUAL_RECORDS) if every is None else checks.whole("record_every", every, 1)
+        mcs = _duration("mcs", mcs, n, or_zero=True, longest=_MOST_UPDATES // n)
+        every = math.ceil(mcs / _USUAL_RECORDS) if every is None else _duration("record_every", every, n)
         return cls(
+            n=n,
             mcs=mcs,
-            every=max(1, min(every, mcs)),
+            every=min(every, mcs) or 1,
             runs=checks.whole("runs", runs, 1),
             seed=_as_seed(seed),
             workers=_cores() if workers is None else checks.whole("workers", workers, 1),
@@ -48,15 +55,47 @@ class Request:
 
     @property
     def records(self) -> int:
-        return 1 + _divide_up(self.mcs, self.every)
+        intervals = Fraction(self.mcs) / Fraction(self.every)
+        return 1 + math.ceil(intervals if self._is_whole else intervals * _ALMOST_ONE)
 
     @property
-    def times(self) -> Ints:
-        return np.minimum(np.arange(self.records, dtype=np.int64) * self.every, self.mcs)
+    def times(self) -> NDArray[Any]:
+        """The times as they were asked for: the multiples of `every`, and then `mcs`."""
+        times: NDArray[Any] = np.arange(self.records, dtype=np.int64)
+        if self._is_whole:
+            times *= self.every
+        else:
+            every = _as_written(self.every, self.n)
+            times = times * float(every.numerator) / float(every.denominator)
+        times[-1] = self.mcs
+        return times
+
+    @property
+    def updates(self) -> Ints:
+        """The number of updates before each record. It rises, except that the last two may be equal."""
+        exact = self.times * self.n
+        return exact if self._is_whole else np.rint(exact).astype(np.int64)
+
+    @property
+    def _is_whole(self) -> bool:
+        return isinstance(self.mcs, int) and isinstance(self.every, int)
 
 
-def _divide_up(a: int, b: int) -> int:
-    return (a + b - 1) // b
+def _duration(name: str, value: Any, n: int, or_zero: bool = False, longest: float = math.inf) -> float:
+    """A time in MCS that holds at least one update."""
+    allowed = f"{'0, or ' * or_zero}a number of MCS of at least 1/{n}, the time of one update"
+    value = checks.real(name, value, allowed)
+    if value * n < _ALMOST_ONE and not (or_zero and value == 0):
+        raise ValueError(checks.complaint(name, allowed, value))
+    if value > longest:
+        raise ValueError(checks.complaint(name, f"at most {longest} for n = {n}", value))
+    return int(value) if value == int(value) else float(value)
+
+
+def _as_written(value: float, n: int) -> Fraction:
+    """1/10 for 0.1 and 1/3 for 1 / 3, so that three times 0.1 is 0.3, and not 0.30000000000000004."""
+    readings = Fraction(f"{value:.12g}"), Fraction(value).limit_denominator(max(n, 10**4)), Fraction(value)
+    return next(reading for reading in readings if float(reading) == value)
 
 
 def _cores() -> int:

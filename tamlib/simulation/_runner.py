@@ -42,27 +42,31 @@ class Runner:
         #: The finished share of each batch that is under way.
         self.under_way: dict[range, float] = {}
         self._factory = AgentFactory(plan, self.stop)
+        self._updates = plan.request.updates
 
     def run(self, batch: range) -> Outcome:
         """The runs must be of one model, or of models with one `second_draw` for which counts suffice."""
         plan, request = self.plan, self.plan.request
         shape = len(batch), request.records
         history = np.zeros((*shape, plan.n * request.record_agents), bool)
-        record = Record(request.every * plan.n, np.empty(shape, np.int32), history)
+        record = Record(self._updates, np.empty(shape, np.int32), history)
         by_count = plan.encoded_models[batch.start // plan.runs_per_model].counts_suffice
         traits = self._run_counts(batch, record) if by_count else self._run_agents(batch, record)
         return Outcome(
             record.counts, history if history.size else None, traits if request.keep_agents else Traits()
         )
 
-    def _advance(self, batch: range, kernel: Callable[[int, int], None]) -> None:
-        total, cost = self.plan.request.mcs * self.plan.n, len(batch) * (1 + self.plan.mean_degree / 8)
+    def _advance(self, batch: range, kernel: Callable[..., None], record: Record) -> None:
+        total, cost = int(record.updates[-1]), len(batch) * (1 + self.plan.mean_degree / 8)
         step = math.ceil(_SLICE / cost / STREAMS) * STREAMS
         for begin in range(0, total, step):
             if self.stop.is_set():
                 raise CancelledError
             self.under_way[batch] = begin / total
-            kernel(begin, min(begin + step, total))
+            due = int(np.searchsorted(record.updates, begin, side="right"))
+            kernel(record, begin, min(begin + step, total), due)
+        if total and record.updates[-2] == total:  # the run ends within an update of the record before
+            record.counts[:, -1], record.history[:, -1] = record.counts[:, -2], record.history[:, -2]
 
     def _run_agents(self, batch: range, record: Record) -> Traits:
         agents, rule, traits = self._factory.make(batch)
@@ -71,7 +75,7 @@ class Runner:
         if record.history.size:
             record.history[:, 0] = agents.active
         state = branch_out(seeds), counts, agents
-        self._advance(batch, partial(advance_agents, *state, rule, self.plan.links, record))
+        self._advance(batch, partial(advance_agents, *state, rule, self.plan.links), record)
         return traits
 
     def _run_counts(self, batch: range, record: Record) -> Traits:
@@ -94,7 +98,7 @@ class Runner:
             line_ups = np.tile(np.arange(plan.n, dtype=np.uint32), (len(batch), 1))
             record.history[:, 0] = line_ups < record.counts[:, :1]
             kernel = partial(advance_line_ups, line_ups)
-        self._advance(batch, partial(kernel, lanes.ravel(), rule.second_draw, plan.links, record))
+        self._advance(batch, partial(kernel, lanes.ravel(), rule.second_draw, plan.links), record)
         if not (plan.request.keep_agents or record.history.size):
             return Traits()
 

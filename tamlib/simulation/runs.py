@@ -27,7 +27,7 @@ def simulate(
     c0: float | None = None,
     runs: int | None = None,
     seed: int | str | None = None,
-    record_every: int | None = None,
+    record_every: float | None = None,
     workers: int | None = None,
     active: Iterable[Hashable] | None = None,
     keep_agents: bool = False,
@@ -48,7 +48,8 @@ def simulate(
         A number of agents n (up to 1e9), `WellMixed`, `CompleteGraph`, a graph from networkx or igraph,
         or a square matrix: an array, a sparse matrix or a DataFrame with labels.
     mcs
-        The whole number of Monte Carlo steps. Each is n updates of agents drawn with replacement.
+        The number of Monte Carlo steps. Each is n updates of agents drawn with replacement. A fraction,
+        such as 2.5, is rounded to the nearest whole update, in each call anew.
     c0
         ``round(c0 * n)`` agents, chosen at random, start active. By default nobody does.
         A share that rounds to nobody, or to everybody, gives a warning.
@@ -58,7 +59,8 @@ def simulate(
         A whole number, or the ``seed`` attribute of an earlier result. A run's numbers depend on the seed
         and on its index, and not on `runs`, `record_every`, `workers` or what is kept of the agents.
     record_every
-        The MCS between records. By default 1, or as many as keep the records to about 1000.
+        The MCS between records. By default 1, or as many as keep the records to about 1000. It may be a
+        fraction, down to ``1 / n``: each record is then taken at the nearest whole update.
     workers
         The number of threads, each of which takes whole runs. By default, one for each core.
     active
@@ -83,6 +85,7 @@ def simulate(
     -------
     xarray.Dataset
         ``c``, the share of active agents, over ``(run, time)``; ``time`` always holds 0 and `mcs`.
+        Times are as they were asked for, so ``.sel(time=0.3)`` works, and are integers if all are whole.
         The attributes record the model, the society, the seed and the versions.
         With `keep_agents`, also ``active`` and, where they exist and stay fixed, ``threshold``,
         ``anti_threshold`` and ``anticonformist``, over ``(run, agent)`` with the agents' labels.

@@ -37,7 +37,7 @@ def sweep(
     active: Iterable[Hashable] | None = None,
     runs: int = 10,
     seed: int | str | None = None,
-    record_every: int | None = None,
+    record_every: float | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
     checkpoint: str | PathLike[str] | None = None,

@@ -126,11 +126,11 @@ def test_a_sparse_matrix_is_its_graph():
     [
         ("model", [0.1, None]),
         ("society", [0, 2.5, "10", None]),
-        ("mcs", [-1, 2.5, np.nan, np.inf, "5", 1e18]),
+        ("mcs", [-1, 0.001, np.nan, np.inf, "5", 1e18]),
         ("c0", [-0.1, 1.1, np.nan, "0", [0, 1]]),
         ("runs", [0, 1.5, True]),
         ("seed", [-1, 0.5, "one", np.random.default_rng(1)]),
-        ("record_every", [0, 0.5]),
+        ("record_every", [0, -0.5, 0.001, True, np.inf]),
         ("workers", [0, -1, "2"]),
         ("active", [[10], "0", 3, [True, False]]),
         ("keep_agents", ["yes"]),

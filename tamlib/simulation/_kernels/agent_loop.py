@@ -104,8 +104,9 @@ def advance_agents(
     record: Record,
     begin: int,
     end: int,
+    due: int,
 ) -> None:
-    """Make updates `begin`, a multiple of STREAMS, to `end` of each run."""
+    """Make updates `begin`, a multiple of STREAMS, to `end` of each run. Record number `due` is the next."""
     n, blind, on_graph = links.n, u64(links.blind_to_self), links.on_graph
     chances, redrawn = rule.chances, rule.chances.size > 0
     dealt = np.empty(STREAMS, u32), np.empty(STREAMS, u64), np.empty(STREAMS, u32), np.empty(STREAMS, u32)
@@ -116,7 +117,7 @@ def advance_agents(
         words, count = streams[run], counts[run]
         active, responses = agents.active[run], agents.responses[run]
         graph = active, agents.seen[run], links.starts, links.audience
-        now, column = begin, begin // record.stride + 1
+        now, column = begin, due
         while now < end:
             first = now % STREAMS
             if first == 0:
@@ -133,7 +134,8 @@ def advance_agents(
                 if not redrawn:
                     for i in range(u64(STREAMS)):
                         limits[i] = limit_of(limits[i], tosses[i])
-            pause = min(end, column * record.stride, now - first + STREAMS)
+            next_record = record.updates[column]
+            pause = min(end, next_record, now - first + STREAMS)
             turns = range(u64(first), u64(first + pause - now))
             if on_graph and redrawn:
                 count = _take_turns_on_graph(turns, dealt, graph, count, ZERO, chances)
@@ -144,9 +146,10 @@ def advance_agents(
                 count = _take_turns(turns, dealt, active, count, blind, chances)
             else:  # the same, with constants that spare the commonest case two tests
                 count = _take_turns(turns, dealt, active, count, ZERO, chances[:0])
-            if pause == end or pause == column * record.stride:
+            if pause == next_record:
                 record.counts[run, column] = count
                 for each in range(u64(record.history.shape[2])):
                     record.history[run, column, each] = active[each]
-            now, column = pause, column + (pause == column * record.stride)
+                column += 1
+            now = pause
         counts[run] = count

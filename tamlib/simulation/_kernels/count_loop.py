@@ -47,13 +47,13 @@ def _update_all_lanes(lanes: Words, runs: u64, updates: int, n: u64, blind: u64,
 
 @jit
 def advance_counts(
-    lanes: Words, second_draw: bool, links: Links, record: Record, begin: int, end: int
+    lanes: Words, second_draw: bool, links: Links, record: Record, begin: int, end: int, due: int
 ) -> None:
     """`advance_agents` for agents who are alike: only counts are kept, and runs go side by side."""
     runs = u64(len(record.counts))
-    now, column = begin, begin // record.stride + 1
+    now, column = begin, due
     while now < end:
-        pause = min(end, column * record.stride)
+        pause = min(end, record.updates[column])
         if links.blind_to_self:  # as a constant, it costs nothing in the loops
             _update_all_lanes(lanes, runs, pause - now, links.n, ONE, second_draw)
         else:
@@ -65,12 +65,19 @@ def advance_counts(
 
 @jit
 def advance_line_ups(
-    line_ups: Indices, lanes: Words, second_draw: bool, links: Links, record: Record, begin: int, end: int
+    line_ups: Indices,
+    lanes: Words,
+    second_draw: bool,
+    links: Links,
+    record: Record,
+    begin: int,
+    end: int,
+    due: int,
 ) -> None:
     """`advance_counts`, keeping track of which agent stands at each place of a run's line."""
     n, blind = links.n, u64(links.blind_to_self)
     for run in range(u64(len(line_ups))):
-        line = line_ups[run]
+        line, column = line_ups[run], due
         for now in range(begin + 1, end + 1):
             before = lanes[COUNT + run]
             place = _update_lanes(lanes, range(run, run + ONE), 1, n, blind, second_draw, False)
@@ -78,8 +85,8 @@ def advance_line_ups(
             if count != before:  # the agent steps to the border between the active and the inactive
                 border = min(before, count)
                 line[place], line[border] = line[border], line[place]
-            if now == end or now % record.stride == 0:
-                column = (now - 1) // record.stride + 1
+            if now == record.updates[column]:
                 record.counts[run, column] = count
                 for each in range(n):
                     record.history[run, column, line[each]] = each < count
+                column += 1

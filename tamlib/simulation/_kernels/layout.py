@@ -47,9 +47,10 @@ class Agents(NamedTuple):
 
 
 class Record(NamedTuple):
-    """What is written down every `stride` updates, over (run, time)."""
+    """What is written down, over (run, time)."""
 
-    stride: int
+    #: The number of updates before each record.
+    updates: NDArray[np.int64]
     counts: NDArray[np.int32]
     #: Each agent's state along a third axis, which is empty unless that was asked for.
     history: Marks
