@@ -67,7 +67,8 @@ class AgentChain:
         if law.single is None and not self.model.redraw_thresholds:
             raise ValueError(
                 f"{name} must be a number or PerAgent for an AgentChain, got {law!r}, which every run "
-                "draws anew. Pass one draw as PerAgent, set redraw_thresholds=True, or use simulate"
+                "draws anew. Set redraw_thresholds=True, use simulate, or pass one draw as PerAgent. "
+                "What holds for one draw, such as which recruits tip the society, seldom holds for another"
             )
         return [law] * self.n
 

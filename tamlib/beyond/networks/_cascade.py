@@ -28,7 +28,8 @@ def needs_of(model: Model, society: Society) -> Ints:
     if own is None and model.law.single is None:
         raise ValueError(
             f"thresholds must be a number or PerAgent for a cascade to have a definite end, "
-            f"got {model.law!r}. Pass one draw as PerAgent, or use simulate"
+            f"got {model.law!r}. Use simulate, or pass one draw as PerAgent, but recruits found for one draw "
+            "seldom work for another"
         )
     thresholds = np.full(society.n, model.law.single) if own is None else own
     needs = needed(thresholds, society.seen, model.ties)

@@ -38,7 +38,7 @@ def tipping_sets(
     ----------
     model
         With p = 0, and one threshold or `PerAgent` thresholds. ``ties="random"`` is refused where a tie
-        can occur.
+        can occur. Recruits found for one draw of thresholds seldom work for another.
     society
         Any society. On a directed graph a cascade runs along the edges.
     size
@@ -99,7 +99,8 @@ def find_recruits(
     by their neighbours (Cordasco and others, arXiv:1610.03721). The smaller set is then improved by swapping
     members, and by trying both methods again with the agents in other orders.
 
-    The arguments are those of `tipping_sets`.
+    The arguments are those of `tipping_sets`. The set is fitted to these very thresholds: recruits found
+    for one draw of `PerAgent` thresholds seldom work for another.
 
     Returns
     -------
