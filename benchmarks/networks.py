@@ -30,6 +30,7 @@ def time_calls() -> None:
         "bistable_limit, Barabási–Albert, 3,000 agents": partial(limit, noisy, hubs),
         "the same with its check": partial(limit, noisy, hubs, check=True),
         "bistable_limit, fixed thresholds, degree 10": partial(limit, fixed, 10),
+        "the same on Barabási–Albert, 1,000 agents": partial(limit, fixed, medium),
         "pair_approximation, degree 10": partial(tam.pair_approximation, noisy, 10, 1),
         "pair_approximation, degree 10,000": partial(tam.pair_approximation, noisy, 10_000, 1),
         "master_equation, Poisson degrees of mean 10": partial(master, quiet, poisson, 0.1, 100),

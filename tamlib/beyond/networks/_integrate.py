@@ -32,7 +32,8 @@ def follow(
 
     def reporting_flow(state: Floats, time: float) -> Floats:
         if next(calls) % 32 == 0:  # for one degree, reporting takes longer than the flow
-            report(math.log(2 + time) / math.log(2 + times[-1]))  # steps lengthen as the flow comes to rest
+            # Steps lengthen as the flow comes to rest, and the last may overshoot.
+            report(min(math.log(2 + time) / math.log(2 + times[-1]), 1))
         return flow(state)
 
     # With a first step of its own choice, odeint refuses times that lie very close together.

@@ -41,9 +41,8 @@ def master_equation(
 
     It is known to fail next to a tipping point, and where hubs are linked mainly to agents with few
     neighbours, as on some scale-free and bipartite graphs. Triangles and communities can mislead it too.
-    With fixed thresholds and only about five neighbours it can tip a society that does not tip, and with
-    permanent roles it can be off by about 0.1. A plain degree gets no warning of this, so pass a graph to
-    have the answer checked.
+    With fixed thresholds and only about five neighbours it can tip a society that does not tip. With
+    permanent roles it can misplace a tipping point by 0.04 in p, and in between it gives the wrong state.
 
     Parameters
     ----------
@@ -65,8 +64,14 @@ def master_equation(
     Warns
     -----
     ApproximationWarning
-        If a short, seeded simulation of the graph differs from the answer by more than 0.1. Up to five of the
-        starts are checked, for up to 2,000 MCS; later answers are compared with the end of the simulation.
+        If a seeded simulation of the graph differs from the answer by more than 0.1. Up to five of the starts
+        are checked, for up to 2,000 MCS, or 2e8 / (agents + edges / 5) MCS if that is less: 100 MCS for a
+        million agents of degree 10. Later answers are compared with the end of the simulation, so whatever
+        tips after that goes unseen.
+
+        A plain degree is checked on a random graph of 5,000 agents if roles are permanent, or if thresholds
+        are fixed and the degree is at most 7. Seeds and roles of fewer than 0.2% of the agents are not
+        checked. Above degree 100, permanent roles always give a warning.
 
     Raises
     ------
@@ -97,9 +102,10 @@ def master_equation(
         for start in starts.flat:
             path = equation.solve(start, stops, lambda done: report((len(paths) + done) / starts.size))
             paths.append(path[order])
-    if check and network.graph is not None:
-        shares = np.array(paths)
-        check_shares("master_equation", model, network.graph, starts.ravel(), times.ravel(), shares, progress)
+    if check:
+        check_shares(
+            "master_equation", model, network, starts.ravel(), times.ravel(), np.array(paths), progress
+        )
     return np.reshape(paths, starts.shape + times.shape)[()]
 
 

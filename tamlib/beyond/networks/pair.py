@@ -57,9 +57,10 @@ def pair_approximation(
     Warns
     -----
     ApproximationWarning
-        Given a graph, if a short, seeded simulation of it differs from the answer by more than 0.1. Given a
-        degree of up to 1,000, if the master equation differs by more than 0.05. That comparison is made only
-        where agents can be almost sure of their choice, as for p within 0.08 of 0 or 1.
+        Given a graph, if a seeded simulation of it differs from the answer by more than 0.1. That lasts
+        2,000 MCS, or less on a large graph, as for `master_equation`. Given a degree of up to 1,000, if the
+        master equation differs by more than 0.05. That comparison is made only where agents can be almost
+        sure of their choice, as for p within 0.08 of 0 or 1.
 
     Examples
     --------
@@ -80,7 +81,7 @@ def pair_approximation(
         c = _long_run(flips, network, c0, report)
     if check and network.graph is not None:
         check_shares(
-            "pair_approximation", model, network.graph, np.array([c0]), _LONG_RUN, np.array([[c]]), progress
+            "pair_approximation", model, network, np.array([c0]), _LONG_RUN, np.array([[c]]), progress
         )
     elif check and flips.min() < _LITTLE_NOISE and network.degrees[0] <= _MOST_CHECKED_DEGREE:
         with progress_bar("Checking by the master equation", progress) as report:
@@ -99,7 +100,8 @@ def bistable_limit(model: Model, degree: Any, *, check: bool = True, progress: b
 
     The ends are those of `pair_approximation`; on regular graphs the master equation would put the limit up
     to 0.01 lower. For fixed thresholds that differ, and for ``permanent_roles=True``, they are those of
-    `master_equation`, which takes much longer. The limit fails where these theories do.
+    `master_equation`, which takes much longer: about a minute on a graph with hubs. The limit fails where
+    these theories do.
 
     It is found by bisection, to about 3e-4, assuming that the bistable range begins at p = 0. The model's own
     p plays no part. The arguments are those of `pair_approximation`.
@@ -107,8 +109,9 @@ def bistable_limit(model: Model, degree: Any, *, check: bool = True, progress: b
     Warns
     -----
     ApproximationWarning
-        Given a graph, unless short, seeded simulations of it from the two starts end apart at a p that is
-        0.02 below the limit, and together at one that is 0.02 above it.
+        Unless seeded simulations from the two starts end apart at a p that is 0.02 below the limit, and
+        together at one that is 0.02 above it. `master_equation` says how long they last, and when a plain
+        degree is checked.
 
     Examples
     --------
@@ -126,20 +129,21 @@ def bistable_limit(model: Model, degree: Any, *, check: bool = True, progress: b
     with progress_bar("Bistable limit", progress) as report:
         for halving in range(_HALVINGS):
             p = (low + high) / 2
-            gap = _gap(replace(model, p=p), network, lambda _, done=halving / _HALVINGS: report(done))
+            gap = _gap(replace(model, p=p), network, lambda done, i=halving: report((i + done) / _HALVINGS))
             low, high = (p, high) if gap > _APART else (low, p)
-    if check and network.graph is not None:
-        check_limit(low, model, network.graph, progress)
+    if check:
+        check_limit(low, model, network, progress)
     return low
 
 
 def _gap(model: Model, network: RandomNetwork, report: Callable[..., None]) -> float:
     """How much higher the share ends from everybody active than from nobody."""
+    first, second = lambda done: report(done / 2), lambda done: report(0.5 + done / 2)
     if model.agents_are_alike:
         flips = network.flip_probabilities(model)
-        return _long_run(flips, network, 1.0, report) - _long_run(flips, network, 0.0, report)
+        return _long_run(flips, network, 1.0, first) - _long_run(flips, network, 0.0, second)
     equation = MasterEquation(model, network)
-    return float(equation.solve(1.0, _LONG_RUN, report)[0] - equation.solve(0.0, _LONG_RUN, report)[0])
+    return float(equation.solve(1.0, _LONG_RUN, first)[0] - equation.solve(0.0, _LONG_RUN, second)[0])
 
 
 def _long_run(flips: Floats, network: RandomNetwork, c0: float, report: Callable[[float], None]) -> float:

@@ -1,11 +1,14 @@
 import re
+import warnings
+from contextlib import nullcontext
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import tamlib as tam
-from tamlib.beyond.networks import _check
+from tamlib.beyond.networks import _check, pair
+from tamlib.beyond.networks._random_network import as_random_network
 
 pytestmark = pytest.mark.filterwarnings("error::tamlib.ApproximationWarning")
 
@@ -78,7 +81,8 @@ def test_nothing_asked_is_nothing_to_check():
     assert tam.master_equation(tam.Model(0, 0.3), BIPARTITE, [], [1]).shape == (0, 1)
 
 
-def test_the_cost_is_bounded_however_much_is_asked(monkeypatch):
+@pytest.mark.parametrize(("time", "most"), [(300, 5e7), (1e9, 2e8)])
+def test_the_cost_is_bounded_however_much_is_asked(monkeypatch, time, most):
     updates = []
 
     def counting(model, graph, mcs, **options):
@@ -86,5 +90,59 @@ def test_the_cost_is_bounded_however_much_is_asked(monkeypatch):
         return tam.simulate(model, graph, mcs, **options)
 
     monkeypatch.setattr(_check, "simulate", counting)
-    tam.master_equation(tam.Model(0.3, 0.5), BIPARTITE, np.linspace(0, 1, 30), [1, 1e9])
-    assert 0 < sum(updates) <= 5e7
+    tam.master_equation(tam.Model(0.3, 0.5), BIPARTITE, np.linspace(0, 1, 30), [1, time])
+    assert 0 < sum(updates) <= most
+
+
+def test_a_society_that_tips_after_the_quick_look_is_reported():
+    model, lattice = tam.Model(0.001, 0.5), nx.grid_2d_graph(150, 150, periodic=True)
+    assert tam.master_equation(model, lattice, 0, 100) < 0.01
+    with pytest.warns(tam.ApproximationWarning, match="gives 0.00 after 2,000 MCS.*1.00 after 2,000 MCS"):
+        tam.master_equation(model, lattice, [0, 1], 2000)
+
+
+def test_runs_that_meet_after_the_quick_look_are_reported():
+    lattice = as_random_network(nx.grid_2d_graph(150, 150, periodic=True))
+    with pytest.warns(tam.ApproximationWarning, match="p = 0.0010 .* end together"):
+        _check.check_limit(0.021, tam.Model(0, 0.5), lattice, progress=False)
+
+
+def test_a_plain_degree_is_checked_where_roles_are_permanent():
+    model = tam.Model(0.15, 0.4, permanent_roles=True)
+    with pytest.warns(tam.ApproximationWarning, match="random graph of degree 10") as caught:
+        c = tam.master_equation(model, 10, 0, 100)
+    assert numbers_given(caught) == pytest.approx([0.14, 0.85], abs=0.015)
+    assert tam.master_equation(model, 10, 0, 100, check=False) == c
+    with pytest.warns(tam.ApproximationWarning, match="degree 10. It gives 0.17.* end together"):
+        tam.bistable_limit(model, 10)
+    with pytest.warns(tam.ApproximationWarning, match="degree 101 is too high to be checked"):
+        tam.master_equation(model, 101, 0, 1)
+
+
+def test_a_plain_degree_is_checked_where_fixed_thresholds_meet_few_neighbours():
+    with pytest.warns(tam.ApproximationWarning, match="random graph of degree 7") as caught:
+        tam.master_equation(tam.Model(0.01, tam.Beta(5, 8)), 7, 0, 300)
+    theory, simulated = numbers_given(caught)
+    assert theory > 0.9 > 0.3 > simulated
+
+
+@pytest.mark.parametrize(
+    ("model", "c0"),
+    [
+        (tam.Model(0.05, 0.4, permanent_roles=True), [0, 1]),
+        (tam.Model(0.25, 0.4, permanent_roles=[0]), 0),
+        (tam.Model(0.1, tam.PerAgent([0.1, 0.3])), 0),
+        (tam.Model(0, tam.Empirical([0.1, 0.2])), 1e-6),  # less than one agent of the graph
+        (tam.Model(1e-6, 0.1, permanent_roles=True), 0),
+    ],
+)
+def test_a_right_answer_for_a_plain_degree_passes(model, c0):
+    with warnings.catch_warnings(action="error"):
+        assert np.max(tam.master_equation(model, 7, c0, 50)) > 0.7
+
+
+def test_the_bar_of_a_limit_moves_within_each_halving(monkeypatch):
+    shares = []
+    monkeypatch.setattr(pair, "progress_bar", lambda *_: nullcontext(shares.append))
+    tam.bistable_limit(tam.Model(0, tam.Beta(5, 8)), 10, check=False)
+    assert np.abs(np.diff([0, *shares, 1])).max() < 0.5 / 13
