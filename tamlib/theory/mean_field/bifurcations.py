@@ -79,13 +79,16 @@ class _Family:
         self.at = family_of(thresholds, anti_thresholds)
         self.model = self.at(0)
         self.jumps = jumps_of(self.model)
-        self.ends = [end for p in (0, 1) for end in equilibria(self.at(p))]
+        self.ends = {end: p for p in (0, 1) for end in equilibria(self.at(p))}
         self.poles = _numerics.zeros(lambda c: self.terms(c)[1], nodes_of(self.model), _numerics.NOISE)
         # Where A and B both vanish: on a jump, just beside one, or away from all.
         places = np.array([*self.poles, *(end.c for end in self.ends if end.nature == "zero"), *self.jumps])
         is_still = np.any([self.vanishes(c, 10 * _SLACK) for c in (places, *_beside(places))], axis=0)
         still = np.sort(places[is_still])
         self.still = [self._on_jump(c) for c in still[np.diff(still, prepend=-1) > 1e-9]]
+
+    def is_near_still(self, c: Any, distance: float) -> Any:
+        return (np.abs(np.subtract.outer(c, self.still)) < distance).any(axis=-1)
 
     def _on_jump(self, c: float) -> float:
         """The jump that `c` all but equals, or else `c`."""
@@ -107,7 +110,8 @@ class _Family:
     def p_at(self, c: Any) -> Any:
         """A/B, cut off far outside [0, 1]. For 0/0 it is the slopes' ratio, where stability changes."""
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            a, b = np.where(self.vanishes(c, 1e-9), self.term_slopes(c), self.terms(c))
+            is_still = self.vanishes(c, 1e-9) & self.is_near_still(c, 1e-8)
+            a, b = np.where(is_still, self.term_slopes(c), self.terms(c))
             return np.divide(a, b).clip(-9, 9)
 
     def turning(self, c: Any) -> Any:
@@ -120,7 +124,9 @@ class _Family:
         if is_piecewise_linear(self.model):
             return [], []
         nodes = np.unique(np.concatenate([nodes_of(self.model), *map(_numerics.around, self.still)]))
-        noise = 16 * _numerics.NOISE
+        # What is left of A and B where they count as 0 must not make a fold beside the pitchfork.
+        left = np.abs(self.terms(np.setdiff1d(self.still, self.jumps))).max(initial=0)
+        noise = 16 * _numerics.NOISE + 4 * left
         nodes, values = _numerics.with_near_misses(self.turning, nodes, noise)
         folds, plateaus = [], []
         for crossing in _numerics.crossings(values, noise):
@@ -143,6 +149,7 @@ def tipping_points(thresholds: Any, *, anti_thresholds: Any = None) -> list[Tipp
     """Every fold, pitchfork and border with p between 0 and 1, sorted by p and then c, to 1e-9.
 
     The arguments are those of `Model`. There is no `ties`: on a jump the paper's rule is assumed.
+    An asymmetry below 1e-11 in the drift counts as none, and leaves a pitchfork as it is.
 
     Examples
     --------
@@ -184,16 +191,20 @@ def branches(thresholds: Any, *, anti_thresholds: Any = None) -> list[Branch]:
 
 def _moving_branches(family: _Family) -> list[Branch]:
     """Between two cuts p(c) is monotone, and either wholly inside [0, 1] or wholly outside."""
-    stops = [c for end in family.ends for c in (end.c, end.last)]
+    stops = [c for end in family.ends for c in (end.c, end.last) if not family.is_near_still(c, 1e-6)]
     folds, plateaus = family.turns()
     turns = [*(c for c, _ in folds), *plateaus]
     cuts = np.unique([0, 1, *family.jumps, *family.poles, *family.still, *stops, *turns])
     middles = family.p_at((cuts[:-1] + cuts[1:]) / 2)
-    inside = (middles > -_SLACK) & (middles < 1 + _SLACK) & (np.diff(cuts) > 1e-9)
+    inside = (middles > -_SLACK) & (middles < 1 + _SLACK)
+    # Near a state that all but stands still, p changes too fast to be read off c, but at a root it is known.
+    known = {end.c: p for end, p in family.ends.items() if end.c in stops and end.c not in family.jumps}
     found = []
     for low, high in zip(cuts[:-1][inside], cuts[1:][inside], strict=True):
+        if high - low <= 1e-9 and {known.get(low), known.get(high)} != {0, 1}:
+            continue
         p, c = _sample(family, np.array([_beside(low)[1], _beside(high)[0]]))
-        c[[0, -1]] = low, high
+        p[[0, -1]], c[[0, -1]] = (known.get(low, p[0]), known.get(high, p[-1])), (low, high)
         a_slope, b_slope = family.term_slopes(middle := (low + high) / 2)
         slope = a_slope - family.p_at(middle) * b_slope
         order = slice(None, None, 1 if p[0] <= p[-1] else -1)

@@ -232,9 +232,16 @@ def critical_mass(model: Model) -> float | None:
         return None
     lowest, widest = min(gaps), max(gaps, key=gaps.__getitem__)
     if gaps[widest] > gaps[lowest] + 1e-9:
+        places, jumps = _told_apart(widest, lowest, 4), _told_apart(gaps[widest], gaps[lowest], 2)
         checks.warn(
-            f"The border with the largest jump is at {widest:.4g}, where the long-run share changes by "
-            f"{gaps[widest]:.2g}. critical_mass gives the lowest border, {lowest:.4g}, where it changes by "
-            f"only {gaps[lowest]:.2g}. basin_borders lists all {len(gaps)}"
+            f"The border with the largest jump is at {places[0]}, where the long-run share changes by "
+            f"{jumps[0]}. critical_mass gives the lowest border, {places[1]}, where it changes by "
+            f"{jumps[1]}. basin_borders lists all {len(gaps)}"
         )
     return lowest
+
+
+def _told_apart(first: float, second: float, digits: int) -> tuple[str, str]:
+    """Two different numbers, with as many more digits as it takes to show that."""
+    texts = ((f"{first:.{each}g}", f"{second:.{each}g}") for each in range(digits, 18))
+    return next(pair for pair in texts if pair[0] != pair[1])

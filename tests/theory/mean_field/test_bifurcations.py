@@ -66,6 +66,22 @@ def test_the_least_asymmetry_turns_the_pitchfork_into_a_fold(beta):
     assert [point.kind for point in tam.tipping_points(tam.Beta(4, beta))] == ["fold"]
 
 
+@pytest.mark.parametrize("asymmetry", [1e-13, 1e-12, 2e-11, -6e-11, 2e-10, -1e-9, 1e-8])
+@pytest.mark.parametrize("shape", [0.3, 1.001, 5, 3000])
+def test_shapes_that_are_all_but_equal(shape, asymmetry):
+    law = tam.Beta(shape, shape * (1 + asymmetry))
+    found = tam.branches(law)
+    for p in (1e-4, 0.11, 0.31, 0.499, 0.75, 0.9999):
+        crossed = sorted((np.interp(p, b.p, b.c), b.kind) for b in found if b.p[0] < p < b.p[-1])
+        points = tam.fixed_points(tam.Model(p, law))
+        assert [kind for _, kind in crossed] == [point.kind for point in points]
+        assert [c for c, _ in crossed] == pytest.approx([point.c for point in points], abs=0.01)
+    pitchfork = (1 - 1 / stats.beta.pdf(0.5, shape, shape)) / 2
+    assert [point.p for point in tam.tipping_points(law)] == pytest.approx(
+        [pitchfork] * (shape > 1), abs=1e-5
+    )
+
+
 @pytest.mark.parametrize(
     ("r", "expected"), [(0.6, [0.4, 0.6]), (0.5, [0.5]), (0.3, [0.3, 0.7]), (0, []), (1, [])]
 )

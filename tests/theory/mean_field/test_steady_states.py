@@ -1,4 +1,5 @@
 import math
+import re
 
 import mpmath
 import numpy as np
@@ -192,3 +193,14 @@ def test_committed_and_blocked_agents():
     law = tam.AgentChain(model, 10).stationary()
     others = tam.Chain(tam.Model(0.1, 3 / 7), 7).stationary()  # who need three more of their own
     assert law == pytest.approx([0, 0, *others, 0], abs=1e-12)
+
+
+def test_two_jumps_that_are_nearly_equal_are_shown_to_differ():
+    beta = stats.make_distribution(stats.beta)
+    model = tam.Model(0.1, stats.Mixture([beta(a=12, b=36), beta(a=36, b=14)]))
+    with pytest.warns(tam.ApproximationWarning) as caught:
+        tam.critical_mass(model)
+    low, middle, high = (point.c for point in tam.fixed_points(model) if point.attracts)
+    larger, smaller = map(float, re.findall(r"changes by (0\.\d+)", str(caught[0].message)))
+    assert larger > smaller
+    assert [larger, smaller] == pytest.approx([high - middle, middle - low], abs=5e-4)
