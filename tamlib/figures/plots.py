@@ -4,7 +4,7 @@ A colour is a name in `COLORS`, or else any colour that matplotlib knows, such a
 """
 
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import cycle, pairwise
 from operator import length_hint
 from typing import TYPE_CHECKING, Any
 
@@ -30,6 +30,8 @@ _SHARE = "share of active agents $c$"
 _LINES = {"stable": "-", "unstable": "--", "pinned": ":", "marginal": "-."}
 #: A flat curve is rounded to this many decimals, or the axis would magnify its rounding error.
 _DECIMALS = 13
+#: Runs are in different states if they spread further than the first, or none is this near to their mean.
+_WIDEST_STATE, _MARKER_HEIGHT = 0.25, 0.02
 
 
 def _color(color: ColorType) -> ColorType:
@@ -113,8 +115,24 @@ def draw_mean(ax: Axes, x: ArrayLike, values: "DataArray", marker: str = "o", **
     ax.errorbar(x, mean, error, fmt=marker, elinewidth=1, **style)
 
 
+def _draw_ends(ax: Axes, ends: "DataArray", marker: str, color: str, size: float, label: str) -> None:
+    """The mean at each p, or else the single runs: a mean of different states lies where no run is."""
+    is_wide = ends.max("run") - ends.min("run") > _WIDEST_STATE
+    disagree = is_wide | (abs(ends - ends.mean("run")).min("run") > _MARKER_HEIGHT)
+    draw_mean(ax, ends.p, ends.where(~disagree), marker, color=color, markersize=size, label=label)
+    if disagree.any():
+        single = ends.where(disagree)
+        p = single.p.broadcast_like(single).transpose(*single.dims).values[single.notnull()]
+        ax.plot(
+            p, single.values[single.notnull()], marker, color=_color(color), markersize=0.6 * size, alpha=0.6
+        )
+
+
 def draw_sweep(ax: Axes, data: "Dataset") -> None:
     """The final shares of a sweep over p. Triangles point up for a low start, and down for a high one.
+
+    Further starts get other markers. An open marker is the mean over runs, with its standard error. Where
+    runs ended in different states, each is drawn instead, as a small full marker.
 
     Examples
     --------
@@ -129,15 +147,24 @@ def draw_sweep(ax: Axes, data: "Dataset") -> None:
     """
     shares = _shares("data", data, ["p", "c0", "run", "time"], only_those=True)
     final = shares.isel(time=-1, missing_dims="ignore")
-    for c0 in np.atleast_1d(final.c0):
-        marker, color = ("^", "blue") if c0 < 0.5 else ("v", "red")
+    starts = np.atleast_1d(final.c0)
+    others = zip(cycle("osDPX"), cycle(["green", "purple", "orange", "sky"]))
+    for c0 in starts:
+        if c0 == starts.min() and c0 < 0.5:
+            marker, color = "^", "blue"
+        elif c0 == starts.max() and c0 >= 0.5:
+            marker, color = "v", "red"
+        else:
+            marker, color = next(others)
         values = final.sel(c0=c0) if "c0" in final.dims else final
-        draw_mean(ax, final.p, values, marker, color=color, markersize=5.5, label=f"from $c$ = {c0:g}")
+        _draw_ends(ax, values, marker, color, 5.5, f"from $c$ = {c0:g}")
     ax.set(xlabel=ax.get_xlabel() or _P, ylabel=ax.get_ylabel() or _SHARE)
 
 
 def draw_loop(ax: Axes, values: "DataArray") -> None:
     """A result of `hysteresis_loop`, such as its ``c``. Triangles point the way that p was moving.
+
+    Runs that ended in different states are drawn singly, as by `draw_sweep`.
 
     Examples
     --------
@@ -155,8 +182,7 @@ def draw_loop(ax: Axes, values: "DataArray") -> None:
     legs = [(">", "blue", "$p$ rising"), ("<", "red", "$p$ falling")]
     forward, back = legs if rises else legs[::-1]
     for direction, (marker, color, label) in {"forward": forward, "back": back}.items():
-        leg = values.sel(direction=direction)
-        draw_mean(ax, leg.p, leg, marker, color=color, markersize=7, label=label)
+        _draw_ends(ax, values.sel(direction=direction), marker, color, 7, label)
     ax.set(xlabel=_P)
 
 

@@ -36,7 +36,7 @@ def test_runs_are_drawn_against_time_and_named_once(ax):
 
 @pytest.mark.parametrize(("p", "markers"), [([0.1, 0.2], "><"), ([0.2, 0.1], "<>")])
 def test_the_triangles_of_a_loop_point_the_way_of_p(ax, p, markers):
-    values = [[[0.1, 0.3], [0.3, 0.5]], [[0.7, 0.9], [0.5, 0.7]]]
+    values = [[[0.19, 0.21], [0.39, 0.41]], [[0.79, 0.81], [0.59, 0.61]]]
     figures.draw_loop(ax, xr.DataArray(values, {"direction": ["forward", "back"], "p": p, "run": [0, 1]}))
     forward, back = (bars.lines[0] for bars in ax.containers)
     assert forward.get_marker() + back.get_marker() == markers
@@ -88,9 +88,40 @@ def test_any_colour_is_taken_and_the_palette_comes_first(ax, draw):
 def test_a_whole_result_stands_for_its_shares_and_one_start_may_be_chosen(ax):
     figures.draw_runs(ax, SWEEP)
     assert len(ax.lines) == 8
-    figures.draw_sweep(ax, SWEEP.sel(c0=1))
+    figures.draw_sweep(ax, SWEEP.sel(c0=1, run=[0]))
     (bars,) = ax.containers
-    assert (bars.get_label(), list(bars.lines[0].get_ydata())) == ("from $c$ = 1", [0.5, 0.5])
+    assert (bars.get_label(), list(bars.lines[0].get_ydata())) == ("from $c$ = 1", [0.2, 0.2])
+
+
+@pytest.mark.parametrize(
+    "apart", [[0.1, 0.1, 0.9], [0.1, 0.5, 0.9], [0.45, 0.55, 0.55], [0.1, np.nan, 0.9]], ids=str
+)
+@pytest.mark.parametrize("is_loop", [False, True])
+def test_runs_that_end_in_different_states_are_drawn_instead_of_their_mean(ax, apart, is_loop):
+    ends = xr.DataArray([[0.19, 0.2, 0.24], apart], {"p": [0.1, 0.2], "run": [0, 1, 2]}).T
+    if is_loop:
+        figures.draw_loop(ax, ends.expand_dims(direction=["forward", "back"]))
+    else:
+        figures.draw_sweep(ax, ends.expand_dims(c0=[0, 1], time=[50]))
+    drawn = np.vstack([line.get_xydata() for line in ax.lines]).astype(float)
+    expected = [(0.1, 0.21), *((0.2, c) for c in apart if not np.isnan(c))] * 2
+    assert drawn[~np.isnan(drawn[:, 1])] == pytest.approx(np.array(expected))
+    assert len(ax.get_legend_handles_labels()[1]) == 2
+
+
+def test_runs_that_disagree_at_a_single_p(ax):
+    figures.draw_sweep(ax, SWEEP.sel(p=0.1, c0=0))
+    assert ax.lines[-1].get_xydata().tolist() == [[0.1, 0.2], [0.1, 0.8]]
+
+
+@pytest.mark.parametrize("starts", [[0, 0.5, 1], [1, 0.2, 0, 0.4, 0.6, 0.8]])
+def test_each_start_has_its_own_marker_and_colour(ax, starts):
+    figures.draw_sweep(ax, RUNS.isel(run=[0]).expand_dims(p=[0.1], c0=starts))
+    lines = [bars.lines[0] for bars in ax.containers]
+    assert (
+        len({line.get_marker() for line in lines}) == len({line.get_color() for line in lines}) == len(starts)
+    )
+    assert [lines[starts.index(c0)].get_marker() for c0 in (0, 1)] == ["^", "v"]
 
 
 @pytest.mark.parametrize(
