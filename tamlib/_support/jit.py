@@ -5,16 +5,21 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from importlib import import_module
 from pathlib import Path
+from threading import RLock
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import is_jitted, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+try:
+    _compiler_lock = import_module("numba.core.compiler_lock").global_compiler_lock._lock
+except (ImportError, AttributeError):  # these names are private, and no result depends on the lock
+    _compiler_lock = RLock()
 
 
 def helper(function: Function) -> Function:
@@ -35,30 +40,29 @@ def _sources(function: Callable[..., Any]) -> list[Path]:
     return sorted(files)
 
 
-class _Cache(FunctionCache):
-    """numba's cache on disk, whose failures cost no more than compiling again."""
+def _cache_for(function: Callable[..., Any]) -> Any:
+    """numba's cache on disk, whose failures cost no more than compiling again.
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        # numba watches the function's own file only, and would miss a change to a helper elsewhere.
-        stats = [file.stat() for file in _sources(function)]
-        self._cache_file._source_stamp = [(stat.st_mtime, stat.st_size) for stat in stats]
+    All of this is private to numba. Each name is read before it is replaced, so that one which has moved
+    raises an error here, and cannot leave a cache that misses changes.
+    """
+    cache = import_module("numba.core.caching").FunctionCache(function)
+    file, load, save = cache._cache_file, cache.load_overload, cache.save_overload
+    index = Path(file._index_path)
+    # numba watches the function's own file only, and would miss a change to a helper elsewhere.
+    stats = [source.stat() for source in _sources(function)]
+    file._source_stamp = file._source_stamp, [(stat.st_mtime, stat.st_size) for stat in stats]
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def or_forget(step: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            return step(*arguments, **keywords)
         except Exception:  # unpickling a damaged file can raise anything
-            return self._forget()
+            with suppress(OSError):
+                index.unlink()  # it is written first, so after a failed save it may point to other code
+            return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        try:
-            super().save_overload(signature, compiled)
-        except Exception:
-            self._forget()  # the index is written first, and may now point to other code
-
-    def _forget(self) -> None:
-        with suppress(OSError):
-            Path(self._cache_file._index_path).unlink()
+    cache.load_overload, cache.save_overload = partial(or_forget, load), partial(or_forget, save)
+    return cache
 
 
 def jit(function: Function) -> Function:
@@ -67,8 +71,8 @@ def jit(function: Function) -> Function:
     Import compiled helpers by name, and keep what they use in their own folder, or the cache misses changes.
     """
     compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
-    with suppress(RuntimeError, OSError):  # there is nowhere to put a cache
-        compiled._cache = _Cache(function)
+    with suppress(Exception):  # there is nowhere to put a cache, or numba has changed
+        compiled._cache = _cache_for(function)
     return cast(Function, compiled)
 
 
@@ -79,14 +83,14 @@ def between_compilations() -> Iterator[None]:
     That state is shared by all threads, and numba saves and restores it too. Where the two overlap, each
     restores the other's temporary state, which can silence every later warning.
     """
-    with global_compiler_lock, warnings.catch_warnings():
+    with _compiler_lock, warnings.catch_warnings():
         yield
 
 
 def is_compiling() -> bool:
     """Whether another thread is inside the compiler."""
-    if is_free := global_compiler_lock._lock.acquire(blocking=False):
-        global_compiler_lock._lock.release()
+    if is_free := _compiler_lock.acquire(blocking=False):
+        _compiler_lock.release()
     return not is_free
 
 

@@ -4,11 +4,15 @@ import errno
 import importlib
 import inspect
 import os
+import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
+from types import ModuleType
 
 import pytest
+from numba.core import caching, compiler_lock
 from numba.core.caching import IndexDataCacheFile
 
 import tamlib
@@ -75,6 +79,39 @@ def test_a_changed_helper_is_noticed_by_every_loop_that_uses_it(tmp_path):
     assert run(files) == ["14 0", "14 0"]
     assert run({"unrelated.py": ""}) == ["14 1", "14 1"]
     assert run({"kernels/constants.py": "K = 30"}) == ["210 0", "210 0"]
+
+
+PRIVATE_NAMES = [
+    *((caching, name) for name in ("FunctionCache", "_cache_file", "_source_stamp", "_index_path")),
+    *((caching, name) for name in ("load_overload", "save_overload", None)),
+    *((compiler_lock, name) for name in ("global_compiler_lock", "_lock", None)),
+]
+
+
+@pytest.mark.parametrize(("module", "name"), PRIVATE_NAMES, ids=lambda each: getattr(each, "__name__", each))
+def test_a_private_name_that_moves_costs_at_most_the_cache(tmp_path, monkeypatch, module, name):
+    """tamlib meets a numba in which `name`, or else the whole module, is called something else."""
+    changed = None
+    if name:
+        source, count = re.subn(rf"\b{name}\b", f"{name}_moved", inspect.getsource(module))
+        assert count
+        exec(source, vars(changed := ModuleType(module.__name__)))
+    monkeypatch.setitem(sys.modules, module.__name__, changed)
+    monkeypatch.setattr("numba.config.CACHE_DIR", "")
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.syspath_prepend(tmp_path)
+    ours = runpy.run_path(inspect.getfile(jit))
+    (tmp_path / "looping.py").write_text("from scaling import scale\ndef loop(x): return scale(x)")
+
+    for factor in (2, 30):
+        (tmp_path / "scaling.py").write_text(f"def scale(x): return {factor} * x")
+        importlib.invalidate_caches()
+        looping = importlib.import_module("looping")
+        ours["helper"](looping.scale)
+        assert ours["jit"](looping.loop)(7) == 7 * factor
+        del sys.modules["looping"], sys.modules["scaling"]
+    with ours["between_compilations"]():
+        assert not ours["is_compiling"]()
 
 
 @pytest.mark.parametrize("loop", [advance_agents, advance_counts, _trials._advance])
