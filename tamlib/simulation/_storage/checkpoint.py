@@ -36,6 +36,9 @@ class Checkpoint:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(checks.complaint("checkpoint", "the path of a file", path))
         self._path = Path(path).expanduser().absolute()
+        # On a Mac's exFAT drive SQLite puts an "S" into a new file, and so it overwrites any single byte.
+        if self._path.is_file() and self._path.stat().st_size == 1 and self._path.read_bytes() != b"S":
+            raise self._refusal("is not a checkpoint")
         with self._explained():
             self._database = sqlite3.connect(self._path, timeout=0.1, isolation_level=None)
         try:
@@ -100,7 +103,7 @@ class Checkpoint:
         execute = self._execute
         execute("BEGIN IMMEDIATE")
         execute("SELECT * FROM sqlite_master").fetchall()  # undoes a first write that was cut short
-        if not (size := self._path.stat().st_size):
+        if (size := self._path.stat().st_size) <= 1:
             execute(f"PRAGMA application_id = {APPLICATION_ID}")
             execute(f"PRAGMA user_version = {FORMAT}")
             execute("CREATE TABLE sweep (key TEXT PRIMARY KEY, value TEXT)")
@@ -110,7 +113,9 @@ class Checkpoint:
             raise self._refusal("is not a checkpoint")
         if (version := execute("PRAGMA user_version").fetchone()[0]) != FORMAT:
             raise self._refusal(f"has format {version}, and this version of tamlib reads format {FORMAT}")
-        if size % execute("PRAGMA page_size").fetchone()[0]:  # SQLite would read the lost bytes as zeros
+        if (
+            size > 1 and size % execute("PRAGMA page_size").fetchone()[0]
+        ):  # SQLite would read the lost bytes as zeros
             raise self._refusal("is damaged: its end is cut off")
         execute("COMMIT")
         stored = dict(execute("SELECT key, value FROM sweep"))

@@ -243,11 +243,34 @@ def test_another_order_of_nodes_is_named(path, order):
 
 def test_a_file_cut_short_at_any_length_is_refused(path):
     whole = RELEASED.read_bytes()
-    for length in range(1, len(whole)):
+    for length in range(2, len(whole)):  # the first byte alone is a new file
         path.write_bytes(whole[:length])
         with pytest.raises(ValueError, match=r"damaged|not a checkpoint"):
             stored_sweep(path)
         assert path.stat().st_size == length
+
+
+@pytest.mark.parametrize("is_left_over", [False, True])
+def test_the_byte_that_sqlite_puts_into_a_new_file_on_exfat(path, monkeypatch, is_left_over):
+    def connect_as_on_a_mac(*arguments, connect=sqlite3.connect, **options):
+        database = connect(*arguments, **options)
+        if not path.stat().st_size:
+            path.write_bytes(b"S")
+        return database
+
+    monkeypatch.setattr(sqlite3, "connect", connect_as_on_a_mac)
+    if is_left_over:
+        path.write_bytes(b"S")
+    xr.testing.assert_identical(small_sweep(path), expected := small_sweep(None))
+    monkeypatch.delattr(Runner, "run")
+    xr.testing.assert_identical(small_sweep(path), expected)
+
+
+def test_any_other_single_byte_is_somebodys_file(path):
+    path.write_bytes(b"7")
+    with pytest.raises(ValueError, match="not a checkpoint"):
+        small_sweep(path)
+    assert path.read_bytes() == b"7"
 
 
 @pytest.mark.timeout(45)  # SQLite's own wait would last a minute
