@@ -19,7 +19,8 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 
 #: Each layer, and those just below it. "explorers" is the engine, and "gallery" the book's own explorers.
 LAYERS = {
-    "model": [],
+    "_support": [],
+    "model": ["_support"],
     "theory": ["model"],
     "simulation": ["model"],
     "readers": ["model"],

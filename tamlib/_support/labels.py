@@ -5,14 +5,26 @@ import reprlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tamlib._support import checks
 from tamlib._support.checks import Ints
-from tamlib.societies import Society
+
+
+class Society(Protocol):
+    """What this module needs of the societies, which lie above it."""
+
+    n: int
+
+    @property
+    def labels(self) -> Sequence[Hashable]: ...
+
+    def has(self, labels: Iterable[Hashable]) -> bool: ...
+
+    def positions(self, labels: Iterable[Hashable], name: str) -> Ints: ...
 
 
 def by_label(

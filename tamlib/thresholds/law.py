@@ -11,7 +11,14 @@ from tamlib.rule import Ties
 
 
 class Law(ABC):
-    """A distribution of thresholds. Its `repr` tells it from every other one."""
+    """A distribution of thresholds.
+
+    A distribution from scipy.stats needs no class of its own: `Model` takes it as it is.
+
+    Besides the abstract methods, a subclass must set `is_smooth`, and give its `jumps` if it has any. It must
+    be hashable, since solvers keep what they found for it, and its `repr` must tell it from every other
+    distribution, since results store that text. A frozen dataclass has both a hash and such a `repr`.
+    """
 
     #: Whether the distribution has a density. If not, all of its mass sits on single values.
     is_smooth: bool
