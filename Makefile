@@ -46,6 +46,7 @@ bench: $(TESTER)
 	$(MAKE) book
 	$(BIN)/python -m benchmarks.explorers
 	$(BIN)/python -m benchmarks.playground
+	$(BIN)/python -m benchmarks.loading
 
 paper: $(READER)
 	$(BIN)/python -m tamlib.reproduce

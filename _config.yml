@@ -22,6 +22,8 @@ sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
     execution: book/_ext
+    icons: book/_ext
+    outputs: book/_ext
     pages: book/_ext
     redirects: book/_ext
     take_home: book/_ext
@@ -29,7 +31,7 @@ sphinx:
     templates_path: [book/_ext/templates]
     html_static_path: [book/_static]
     html_css_files: [book.css, explorers.css]
-    html_js_files: [book.js, explorers.js]
+    html_js_files: [book.js, explorers.js, loading.js]
     html_context: {default_mode: light}  # without JavaScript; book.js follows the reader's system
     html_show_copyright: false
     html_domain_indices: false

@@ -14,8 +14,20 @@ addEventListener("click", (event) => {
   document.head.append(Object.assign(document.createElement("script"), { src: `${link.href}.js` }));
 });
 
-// The theme's icon script would search every redrawn plot for icons.
-window.FontAwesomeConfig = { observeMutations: false };
+// On a phone the lists of contents are drawers, which would stay open over the section that was chosen.
+addEventListener("click", (event) => {
+  const link = event.target.closest?.("dialog[open] a[href^='#']");
+  if (!link) return;
+  const drawer = link.closest("dialog");
+  const section = document.getElementById(decodeURIComponent(link.hash.slice(1))) ?? document.querySelector("article");
+  const arrive = () => { // after the theme has given the focus back to the drawer's button
+    section.tabIndex = -1;
+    section.focus({ preventScroll: true });
+    link.hash ? section.scrollIntoView() : scrollTo(0, 0);
+  };
+  drawer.addEventListener("close", arrive, { once: true });
+  drawer.close();
+});
 
 // The search button's spoken name differs from its text, which defeats voice control.
 addEventListener("DOMContentLoaded", () => {

@@ -7,6 +7,7 @@ import threading
 import time
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urlsplit
 
 import nbformat
 import pytest
@@ -52,20 +53,27 @@ def site():
 
 @pytest.fixture
 def visit(browser, site):
-    """Opens a page of the book. The test fails on any error, failed request or request to another place."""
+    """Opens a page of the book. The test fails on any error, failed request or request to another place.
+
+    All its explorers are made live, unless it is to be left `untouched`. `page.files` lists its requests.
+    """
     contexts, problems = [], []
 
-    def open_page(address, *, from_disk=False, width=1366, **options):
+    def open_page(address, *, from_disk=False, width=1366, untouched=False, **options):
         home = harness.BOOK.as_uri() + "/" if from_disk else site
         options = {"viewport": {"width": width, "height": 900}, "reduced_motion": "reduce", **options}
         contexts.append(browser.new_context(**options))
         page = contexts[-1].new_page()
+        page.files = []
+        page.on(
+            "request", lambda r: page.files.append(harness.BOOK / urlsplit(r.url.removeprefix(home)).path)
+        )
         page.on("request", lambda r: r.url.startswith(home) or problems.append(f"foreign request: {r.url}"))
         page.on("pageerror", lambda error: problems.append(f"script error: {error}"))
         page.on("console", lambda m: m.type == "error" and problems.append(f"{m.text} {m.location['url']}"))
         page.goto(home + address)
         if options.get("java_script_enabled", True) and address not in ("", "index.html"):
-            harness.wait_until_ready(page)
+            (harness.wait_for_formulas if untouched else harness.wait_until_ready)(page)
         return page
 
     yield open_page

@@ -1,6 +1,7 @@
-"""The built book and a real Chromium, for the browser tests and the explorers' benchmark."""
+"""The built book and a real Chromium, for the browser tests and the benchmarks of the pages."""
 
 import ast
+import gzip
 import io
 import os
 import re
@@ -24,6 +25,7 @@ NO_CHROMIUM = (
 )
 AXE = REPOSITORY / "tests/browser/node_modules/axe-core/axe.min.js"
 PATIENCE_MS = 90_000
+FIRST_BYTES = 800_000  # the most that a page may load before the reader scrolls
 
 _SERIOUS_FAULTS = """async () => (await axe.run({resultTypes: ['violations'], preload: false})).violations
     .filter(rule => ['serious', 'critical'].includes(rule.impact))
@@ -49,10 +51,17 @@ def serious_violations(page) -> list[str]:
     return page.evaluate(_SERIOUS_FAULTS)
 
 
-def wait_until_ready(page) -> None:
-    """Until the explorers are live and the maths is typeset."""
-    page.wait_for_function("!document.querySelector('.tam-explorer:not([data-ready])')")
+def wait_for_formulas(page) -> None:
     page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+
+
+def wait_until_ready(page) -> None:
+    """Until the maths is typeset and every explorer is live. A focus event loads one without scrolling."""
+    page.evaluate(
+        "document.querySelectorAll('.tam-explorer').forEach(e => e.dispatchEvent(new Event('focus')))"
+    )
+    page.wait_for_function("!document.querySelector('.tam-explorer:not([data-ready])')")
+    wait_for_formulas(page)
 
 
 def find_chromium() -> str | None:
@@ -111,4 +120,13 @@ def declaration(page: str, name: str) -> explorers.Explorer:
 
 def data_bytes(page: str) -> int:
     """The size of a page's explorers, with their still pictures."""
-    return sum(len(root.encode()) for root in source(page).select(".tam-explorer"))
+    files = source(page).select(".tam-explorer :is([src], [data-src])")
+    paths = [(BOOK / page).parent / (file.get("src") or file["data-src"]) for file in files]
+    markup = sum(len(root.encode()) for root in source(page).select(".tam-explorer"))
+    return markup + sum(path.stat().st_size for path in paths)
+
+
+@cache
+def as_sent(path: Path) -> bytes:
+    """A file as a server with gzip sends it."""
+    return gzip.compress(path.read_bytes(), compresslevel=6)

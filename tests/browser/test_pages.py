@@ -67,8 +67,8 @@ def test_page_is_whole_fits_prints_and_is_accessible(visit, name, reader):
 @pytest.mark.parametrize("name", PAGES)
 def test_internal_links_lead_somewhere(name):
     dead = []
-    for link in source(name).select("a[href], link[href], [src]"):
-        address = urlsplit(link.get("href") or link.get("src") or "")
+    for link in source(name).select("a[href], link[href], [src], [data-src]"):
+        address = urlsplit(link.get("href") or link.get("src") or link.get("data-src") or "")
         if address.scheme or address.netloc:
             continue
         beside = posixpath.normpath(posixpath.join(posixpath.dirname(name), unquote(address.path)))
@@ -228,7 +228,12 @@ def test_figures_follow_the_theme_but_print_light(visit):
     page = visit(CHAPTERS[0], color_scheme="dark")
 
     def lightness():
-        return np.median(imread(io.BytesIO(page.locator(".tam-panels img").first.screenshot()))[..., :3])
+        picture = page.locator(".tam-panels img:visible").first
+        picture.scroll_into_view_if_needed()
+        page.wait_for_function("picture => picture.naturalWidth", arg=picture.element_handle())
+        pixels = imread(io.BytesIO(picture.screenshot()))[..., :3]
+        assert np.ptp(pixels) > 0.7
+        return np.median(pixels)
 
     assert lightness() < 0.15
     page.emulate_media(media="print")
