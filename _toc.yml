@@ -22,6 +22,7 @@ parts:
       - file: notebooks/10-large-networks
       - file: notebooks/11-permanent-anticonformists
       - file: notebooks/12-your-own-data
+      - file: notebooks/13-from-behaviour
       - file: notebooks/14-relatives
   - caption: Appendix
     chapters:

@@ -1,4 +1,4 @@
-"""The chapters in Jupyter, where a changed value must not end them, and under nbval, where it must."""
+"""The chapters as a reader runs them: pasted from the built pages, with a changed value, and in Jupyter."""
 
 import os
 import subprocess
@@ -8,11 +8,13 @@ from tempfile import TemporaryDirectory
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell
 from traitlets.config import Config
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+PAGES = NOTEBOOKS.parent / "_build/html/notebooks"
 NOTE = "The text here describes the book's own values"
 
 #: For each chapter, a piece of its code, and what a reader might put there.
@@ -29,9 +31,18 @@ CHANGES = {
     "10-large-networks": ("tam.Beta(5, 8), 10", "tam.Beta(4, 4), 10"),
     "11-permanent-anticonformists": ("p, r = 0.25, 0.5", "p, r = 0.3, 0.6"),
     "12-your-own-data": ('answers["Omar"] = 1.0', 'answers["Omar"] = 0.3'),
+    "13-from-behaviour": ("tam.Model(0.05, 0.5)", "tam.Model(0.1, 0.4)"),
     "14-relatives": ("mean=0.25", "mean=0.35"),
     "appendix-notes-on-the-paper": ("0.41), 10", "0.61), 20"),
 }
+
+#: Code that is run apart sees the script's names, and the script sees none of its own.
+RUN_APART = """
+def _run_apart(code, names={}, seen={}):
+    names.update({name: value for name, value in globals().items() if seen.get(name) is not value})
+    seen.update(globals())
+    exec(code, names)
+"""
 
 
 def read(name):
@@ -59,12 +70,45 @@ def not_in_the_build(monkeypatch):
     monkeypatch.delenv("TAMLIB_BOOK", raising=False)
 
 
+def copied(name):
+    """The code on a built page, open or folded. The build runs the solutions, which assert the book's values."""
+    page = BeautifulSoup((PAGES / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
+    for summary in page.find_all("summary", string="Solution"):
+        summary.parent.decompose()
+    return [
+        block.get_text().strip() for block in page.select(".highlight-ipython3 pre, .highlight-python pre")
+    ]
+
+
+def script(blocks, notebook):
+    """The page's code, with each cell that the page leaves out run in its place, but apart."""
+    left_out, last = {}, None
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        if {"remove-cell", "remove-input"} & set(cell.metadata.get("tags", [])):
+            left_out.setdefault(last, []).append(f"_run_apart({cell.source!r})")
+        else:
+            last = cell.source.strip()
+            assert last in blocks, "the page is out of date: run make book"
+    parts = [RUN_APART, *left_out.pop(None)]
+    for block in blocks:
+        parts += [block, *left_out.pop(block, [])]
+    return "\n\n".join(parts)
+
+
 @pytest.mark.parametrize("name", sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb")))
-def test_a_changed_value_gets_a_note_and_the_chapter_goes_on(name):
-    notebook, (old, new) = read(name), CHANGES[name]
-    cell = next(cell for cell in notebook.cells if cell.cell_type == "code" and old in cell.source)
-    cell.source = cell.source.replace(old, new, 1)
-    assert NOTE in run_all(notebook)["stdout"]
+def test_the_code_on_a_page_runs_when_pasted_and_a_changed_value_gets_a_note(name, tmp_path):
+    if not PAGES.exists() and not os.environ.get("CI"):
+        pytest.skip("the book is not built: run make book")
+    blocks, notebook, (old, new) = copied(name), read(name), CHANGES[name]
+    block = next(block for block in blocks if old in block)
+    pasted = tmp_path / "pasted.py"
+    pasted.write_text(
+        script(blocks, notebook).replace(block, block.replace(old, new, 1), 1), encoding="utf-8"
+    )
+    command = sys.executable, "-X", "utf8", pasted
+    result = subprocess.run(command, cwd=NOTEBOOKS, capture_output=True, encoding="utf-8")
+    assert result.returncode == 0, result.stderr
+    assert NOTE in result.stdout
 
 
 def test_a_first_run_is_quiet_and_leaves_warnings_on(tmp_path, monkeypatch):

@@ -31,7 +31,9 @@ def code(cell):
 
 
 def names_read(table):
-    read = {symbol.get_name() for symbol in table.get_symbols() if symbol.is_referenced() and symbol.is_global()}
+    read = {
+        symbol.get_name() for symbol in table.get_symbols() if symbol.is_referenced() and symbol.is_global()
+    }
     return read.union(*map(names_read, table.get_children()))
 
 
