@@ -24,9 +24,11 @@ parts:
       - file: notebooks/12-your-own-data
       - file: notebooks/13-from-behaviour
       - file: notebooks/14-relatives
-  - caption: Appendix
+  - caption: Appendices
     chapters:
       - file: notebooks/appendix-notes-on-the-paper
+      - file: notebooks/appendix-methods
+      - file: book/open-problems
   - caption: Reference
     chapters:
       - file: book/glossary

@@ -30,7 +30,7 @@ CHANGES = {
     "09-small-networks": ("r, n = 0.18", "r, n = 0.3"),
     "10-large-networks": ("tam.Beta(5, 8), 10", "tam.Beta(4, 4), 10"),
     "11-permanent-anticonformists": ("p, r = 0.25, 0.5", "p, r = 0.3, 0.6"),
-    "12-your-own-data": ('answers["Omar"] = 1.0', 'answers["Omar"] = 0.3'),
+    "12-your-own-data": ("fromkeys(silent, 1.0)", "fromkeys(silent, 0.3)"),
     "13-from-behaviour": ("tam.Model(0.05, 0.5)", "tam.Model(0.1, 0.4)"),
     "14-relatives": ("mean=0.25", "mean=0.35"),
     "appendix-notes-on-the-paper": ("0.41), 10", "0.61), 20"),
@@ -71,7 +71,7 @@ def not_in_the_build(monkeypatch):
 
 
 def copied(name):
-    """The code on a built page, open or folded. The build runs the solutions, which assert the book's values."""
+    """The page's code, open or folded. Solutions need the book's values: the build runs them."""
     page = BeautifulSoup((PAGES / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
     for summary in page.find_all("summary", string="Solution"):
         summary.parent.decompose()

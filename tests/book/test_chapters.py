@@ -35,7 +35,9 @@ def prose(cells):
 
 
 def test_every_chapter_is_in_the_table_of_contents():
-    assert re.findall(r"notebooks/(\S+)", (ROOT / "_toc.yml").read_text()) == [path.stem for path in PATHS]
+    listed = re.findall(r"notebooks/(\S+)", (ROOT / "_toc.yml").read_text())
+    assert sorted(listed) == [path.stem for path in PATHS]
+    assert [name for name in listed if name[0].isdigit()] == sorted(listed)[:-2]
 
 
 def test_a_chapter_is_stored_without_outputs(cells):
@@ -114,6 +116,25 @@ def test_what_the_page_folds_is_folded_in_jupyter_too(cells):
 def test_each_thing_to_try_has_its_outcome(chapter):
     text = prose(chapter)
     assert text.count("**Try this.**") == text.count("<summary>What you should see</summary>") > 0
+
+
+def test_a_numbered_equation_breaks_its_lines_with_cr(cells):
+    """Sphinx wraps an equation that has a double backslash in `split`, where MathJax refuses a tag."""
+    equations = re.findall(r"\$\$(.*?)\$\$", prose(cells), re.S)
+    assert [each for each in equations if r"\tag" in each and r"\\" in each] == []
+
+
+def test_the_numbered_equations_are_those_that_are_used_again():
+    texts = {path.stem: prose(nbformat.read(path, as_version=4).cells) for path in PATHS}
+    numbered = []
+    for name, text in texts.items():
+        tags = re.findall(r"\\tag\{(.*?)\}", text)
+        prefix = name[:2].lstrip("0") if name[0].isdigit() else "B" if "methods" in name else "A"
+        assert tags == [f"{prefix}.{i + 1}" for i in range(len(tags))]
+        numbered += tags
+    sentences = re.findall(r"Eqs?\.\s.{1,60}", " ".join(texts.values()), re.S)
+    assert set(re.findall(r"\((\w+\.\d)\)", " ".join(sentences))) >= set(numbered)
+    assert set(re.findall(r"Eqs?\.\s\((\w+\.\d)\)", " ".join(texts.values()))) <= set(numbered)
 
 
 def test_terms_are_linked_to_the_glossary(cells):
