@@ -231,7 +231,7 @@ def _find_delimiter(file: TextFile, sample: dict[int, str], is_header: HeaderTes
     if min_columns == 1 and _is_one_column(file, sample):
         return ONE_COLUMN
     lines = list(sample.values())
-    body = [_QUOTED.sub("_", line) for line in lines]
+    body = unquoted = [_QUOTED.sub("_", line) for line in lines]
     if min_columns != 1 and all(re.match(r"[^,;\t:]+:(\s|$)", line) for line in body):  # Ana: Ben, Cleo
         return ":"
     # Judge by the lower half, clear of any title, or in ragged rows by those that have a delimiter.
@@ -245,6 +245,12 @@ def _find_delimiter(file: TextFile, sample: dict[int, str], is_header: HeaderTes
         return SPACES  # tabs and spaces in one file
     if all(",\t" in line for line in body):
         candidates.remove("\t")
+    if len(candidates) > 1 and (start := [candidates[0] in line for line in unquoted].index(True)):
+        mark, row = candidates[1], unquoted[start]  # if the runner-up splits a title too, that is the header
+        above = max(unquoted[:start], key=lambda line: line.count(mark))
+        is_sentence = mark == SPACES or (f"{mark} " in above and f"{mark} " not in row)
+        if above.count(mark) >= row.count(mark) > 0 and not is_sentence:
+            candidates.pop(0)
     for mark in _DELIMITERS:  # a header with familiar names settles it
         headers = (split_cells(line.replace('"', "").rstrip(mark), mark) for line in lines[:TOP])
         widest = max(line.count(mark) + 1 for line in body)

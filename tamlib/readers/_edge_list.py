@@ -94,9 +94,8 @@ def _refuse_broken_rows(
     table: DataTable, sources: Any, targets: Any, columns: Sequence[Column] | None
 ) -> None:
     data = table.data
-    table.refuse(
-        (sources == 0) | (targets == 0), f"an edge needs two names, got {{cells}}. {_IF_NOMINATIONS}"
-    )
+    lacks_name = (sources == 0) | (targets == 0)
+    table.refuse(lacks_name, f"an edge needs two names, got {{cells}}. {_IF_NOMINATIONS}")
     table.refuse_wide_rows("columns", columns or [None])
     if data.delimiter == SPACES and not columns and table.is_ragged:
         is_weight_or_blank = data.matches(r"([-+.]*\d|\{).*|", data.column(2))
@@ -131,7 +130,7 @@ def _refuse_dyads(table: DataTable, ends: list[int], edges: Edges) -> None:
         # A blank or two in a short file may be an oversight, and so may a tenth of the rows in a long one.
         is_binary = (no | blank | yes).all() and (no.any() or (blank.any() and len(data) > 2))
         is_often_none = (no | blank).mean() > 0.1 and (no.sum() > 1 or (blank.sum() > 1 and len(data) > 5))
-        if (is_binary or is_often_none) and not (no | blank).all() and not table.counts_up(column):
+        if (is_binary or is_often_none) and not (no | blank).all() and not counts_up(data.texts(column)):
             found.append(column)
     if not found:
         return

@@ -47,7 +47,7 @@ class Edges:
 
     @classmethod
     def of_links(
-        cls, file: TextFile, names: dict[Any, Any], links: list[Link], attributes: Any = ()
+        cls, file: TextFile, names: dict, links: list[Link], attributes: Any = (), directed: bool = False
     ) -> "Edges":
         """`names` are by id. The nodes are labelled by them if each has its own, or else by their ids."""
         if not names:
@@ -57,15 +57,20 @@ class Edges:
         position = {node: i for i, node in enumerate(names)}
         sources, targets = [position[link[0]] for link in links], [position[link[1]] for link in links]
         mutual = np.array([link[2] for link in links], bool)
-        return cls(labels, sources, targets, not mutual.all(), mutual, list(attributes))
+        return cls(labels, sources, targets, directed or not mutual.all(), mutual, list(attributes))
+
+    def count_reversed_pairs(self) -> int:
+        """How many pairs have an edge each way, neither of which the file calls mutual."""
+        is_arc = np.not_equal(self.sources, self.targets) & np.logical_not(self.mutual)
+        arcs = sparse.csr_array((is_arc, (self.sources, self.targets)), (len(self.labels),) * 2)
+        return int(arcs.multiply(arcs.T).count_nonzero()) // 2
 
     def to_graph(self, directed: bool) -> "networkx.Graph":
         import networkx
 
         graph = networkx.DiGraph() if directed else networkx.Graph()
-        graph.add_nodes_from(
-            zip(self.labels, self.attributes, strict=True) if self.attributes else self.labels
-        )
+        nodes = zip(self.labels, self.attributes, strict=True) if self.attributes else self.labels
+        graph.add_nodes_from(nodes)
         n, position = len(graph), {label: i for i, label in enumerate(graph)}
         node = np.array([position[label] for label in self.labels])  # 7 and 7.0 are one node
         sources, targets = node[self.sources], node[self.targets]

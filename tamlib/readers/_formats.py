@@ -3,35 +3,39 @@
 import inspect
 import io
 import re
+from contextlib import suppress
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, compress
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
 from scipy import sparse
 
-from tamlib.readers._edges import Edges, check_node_count
+from tamlib.readers._edges import Edges, Link, check_node_count
 from tamlib.readers._pajek import OTHER_DATA, read_pajek
 from tamlib.readers._text import LONGEST_LIST, TextFile
-from tamlib.readers._values import are_ties
+from tamlib.readers._values import are_ties, as_float
 
 DEEPEST = 100  # the levels of nesting; far more would crash the parsers
 # In these two, the first group opens a level and the second closes one.
 _XML_NESTING = re.compile(r"<!--(?s:.*?)(?:-->|\Z)|<!\[CDATA\[(?s:.*?)(?:]]>|\Z)|(<(?=\w))|(</|/>)")
 _GML_NESTING = re.compile(r'"[^"]*"|#.*|(\[)|(\])')
+_GML_ENTRY = re.compile(r'#.*|([^\s\[\]"#]++)((?:\s++|#.*)*+)("[^"]*"|[^\s\[\]"#]*+)')  # key, gap, value
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _XML_ROOT = r"(?:\s++|<!--(?s:.*?)-->|<[?!][^>]*>|\]>)*+<(?:[\w.-]+:)?"  # all that comes before its name
 _GML = r"(?:\s++|#.*|(?:Creator|Version)\s.*)*+graph\s*\["
 _PAJEK = rf"(?i)(?:\s++|[%#].*)*+\*(vertices|network|{'|'.join(OTHER_DATA)})\s"
 _LGL = r"(?=(.*\n){1,9}[^\s,;#]+\n)(# \S+\n)++([^\s,;#]+( [\d.]+)?\n)++# \S+\n"
-_READ_ELSEWHERE = {  # how each begins, its name, and what reads it
-    r"dl\b[\s,]*(n[rcm]?\s*=?\s*\d|format)": ("UCINET DL", "igraph.Graph.Read_DL"),
-    r"[\[{]\s*[\[{\"]": ("JSON", "json.load and networkx.node_link_graph"),
-    r"(strict )?(di)?graph\s[^\n]*\{\s*\n": ("Graphviz", "networkx.nx_pydot.read_dot"),
-    r"LEDA\.GRAPH": ("LEDA", "networkx.read_leda"),
-    _LGL: ("LGL", "igraph.Graph.Read_Lgl"),
-    r"(#.*\n)*+(\S+ 0\n)*+\S+ \d+\n\S+ \{": ("a multiline adjacency list", "networkx.read_multiline_adjlist"),
-}
-_NOT_PLAIN_TABLES = {
+_MULTILINE = r"(#.*\n)*+(\S+ 0\n)*+\S+ \d+\n\S+ \{"
+_READ_WITH = "{}. Read it with {}, and use that graph as the society".format
+_NOT_READ = {  # how each begins, and what it is
+    r"dl\b[\s,]*(n[rcm]?\s*=?\s*\d|format)": _READ_WITH("UCINET DL", "igraph.Graph.Read_DL"),
+    r"[\[{]\s*[\[{\"]": _READ_WITH("JSON", "json.load and networkx.node_link_graph"),
+    r"(strict )?(di)?graph\s[^\n]*\{\s*\n": _READ_WITH("Graphviz", "networkx.nx_pydot.read_dot"),
+    r"LEDA\.GRAPH": _READ_WITH("LEDA", "networkx.read_leda"),
+    _LGL: _READ_WITH("LGL", "igraph.Graph.Read_Lgl"),
+    _MULTILINE: _READ_WITH("a multiline adjacency list", "networkx.read_multiline_adjlist"),
     r"(#.*\s++)*+\"?(node|edge)def>": "GDF, which cannot be read. Save the network as GraphML or GEXF",
     r"\*(node|tie) data": "NetDraw's VNA. To read its ties, pass skip= with all the other lines",
     r"(c\b.*\n)*+p [a-z]{2,} +\d+ +\d+ *\n": "DIMACS. Pass columns=[1, 2], and skip= with all but its edges",
@@ -42,10 +46,7 @@ _NOT_PLAIN_TABLES = {
 def read_format(file: TextFile, columns: Any, tie: Any) -> Edges | None:
     """The network, or None if the file is a table."""
     text = file.text.lstrip()
-    for start, (name, reader) in _READ_ELSEWHERE.items():
-        if re.match(start, text, re.I):
-            raise file.error(f"this is {name}. Read it with {reader}, and use that graph as the society")
-    for start, description in _NOT_PLAIN_TABLES.items():
+    for start, description in _NOT_READ.items():
         if re.match(start, text, re.I):
             raise file.error(f"this is {description}")
     for name, start, read in (
@@ -81,16 +82,44 @@ def _parse_xml(text: str) -> Any:
     return ElementTree.fromstring(re.sub(r"<\?xml\s[^>]*>", "", text, count=1))
 
 
-def _graphml(file: TextFile) -> Edges:
-    """networkx decodes the nodes' attributes. It would refuse other namespaces, and mixed edges."""
-    import networkx
+def _ties(file: TextFile, links: list[Link], attributes: list[dict[str, Any]]) -> list[Link]:
+    """The links whose weight is in `tie_range`. Without one, only a negative weight casts doubt on a tie."""
+    weights = [each.get("weight", each.get("Weight", each.get("value"))) for each in attributes]
+    values = np.array([as_float(str(weight).strip(), 1) for weight in weights])
+    is_asked = (values < 0).any() or (file.tie_range and weights.count(None) < len(weights))
+    return list(compress(links, are_ties(file, values, zero_is_tie=True))) if is_asked else links
 
-    root, reader = _parse_xml(file.text), networkx.GraphMLReader()
-    namespace = root.tag.removesuffix("graphml")
-    for element in root.iter():
-        name = element.tag.removeprefix(namespace)
-        if "}" not in name:
-            element.tag = f"{{{reader.NS_GRAPHML}}}{name}"
+
+def _graphml_value(kind: str, text: str) -> Any:
+    """What is of an unknown type, or does not fit its type, stays text."""
+    with suppress(ValueError):
+        if kind in ("float", "double"):
+            return float.fromhex(text) if "0x" in text else float(text)
+        if kind in ("short", "int", "integer", "long"):
+            return int(text)
+    return _BOOLEANS.get(text.strip().lower(), text) if kind == "boolean" else text
+
+
+def _graphml_elements(root: Any, tag: str) -> dict[Any, dict[str, Any]]:
+    """Each node, or each edge, with its attributes. NetLogo gives the keys of both the same ids."""
+    from networkx import GraphMLReader
+
+    reader, defaults = GraphMLReader(), {}
+    reader.NS_GRAPHML = "*"  # any namespace
+    keys = {data.get("key"): {"name": data.get("key"), "type": str} for data in root.iterfind(".//{*}data")}
+    for key in sorted(root.findall("{*}key"), key=lambda key: key.get("for") == tag):
+        name = key.get("yfiles.type") or key.get("attr.name") or key.get("id")
+        keys[key.get("id")] = {"name": name, "type": partial(_graphml_value, key.get("attr.type"))}
+        if key.get("for", "all") in (tag, "all") and (default := key.findtext("{*}default")):
+            defaults[name] = _graphml_value(key.get("attr.type"), default)
+    return {
+        each: defaults | reader.decode_data_elements(keys, each) for each in root.iterfind(".//{*}" + tag)
+    }
+
+
+def _graphml(file: TextFile) -> Edges:
+    """Not read by networkx, which refuses other namespaces, mixed edges and graph-tool's types."""
+    root = _parse_xml(file.text)
     graphs = root.findall(".//{*}graph")
     groups = root.findall(".//{*}node[@yfiles.foldertype='group']")  # yEd's, whose members are ordinary nodes
     if not graphs:
@@ -99,43 +128,46 @@ def _graphml(file: TextFile) -> Edges:
         raise ValueError("it contains several graphs, or one inside another")
     if root.find(".//{*}hyperedge") is not None:
         raise ValueError("it contains hyperedges, which join more than two nodes")
-    for key in root.findall("{*}key[@for='edge']"):  # NetLogo gives these the same ids as the nodes' keys
-        root.remove(key)
-    keys, _ = reader.find_graphml_keys(root)
-    nodes = {node.get("id"): reader.decode_data_elements(keys, node) for node in root.iterfind(".//{*}node")}
+    nodes = {node.get("id"): attributes for node, attributes in _graphml_elements(root, "node").items()}
     is_directed, links = graphs[0].get("edgedefault") == "directed", []
     for edge in root.iterfind(".//{*}edge"):
-        is_one_way = edge.get("directed", str(is_directed)).strip().lower() in ("true", "1")
+        is_one_way = _BOOLEANS.get(edge.get("directed", str(is_directed)).strip().lower())
         links.append((edge.attrib["source"], edge.attrib["target"], not is_one_way))
         for end in links[-1][:2]:
             nodes.setdefault(end, {})
-    edges = Edges.of_links(file, dict.fromkeys(nodes), links, list(nodes.values()))
-    edges.directed |= is_directed and not links
-    return edges
+    links = _ties(file, links, list(_graphml_elements(root, "edge").values()))
+    return Edges.of_links(file, dict.fromkeys(nodes), links, nodes.values(), is_directed and not links)
+
+
+def _respell(entry: re.Match[str]) -> str:
+    """For networkx, which refuses nan and keys such as _pos, and reads 1e-07 as 1."""
+    key, gap, value = entry.groups("")
+    key = re.sub(r"(?a)\W", "_", f"x{key}") if re.match(r"(?a)_|(?![-+.\d]+$)(\d|\w*\W)", key) else key
+    if key != "label" and re.fullmatch(r"(?i)[-+]?(nan|inf|\d+e[-+]?\d+)", value):
+        value = f"{float(value):.17e}".upper()
+    return key + gap + " ".join(map(str.strip, value.splitlines()))
 
 
 def _gml(file: TextFile) -> Edges:
     import networkx
 
-    _check_nesting(file.text, _GML_NESTING)
-    # networkx refuses repeated edges unless the file announces them
-    graph = networkx.parse_gml(re.sub(f"^{_GML}", r"\g<0> multigraph 1 ", file.text.lstrip()), label=None)
+    text = re.sub(f"^{_GML}", r"\g<0> multigraph 1 ", file.text.lstrip())  # or networkx refuses repeats
+    if re.search(r'["\\]', _GML_NESTING.sub("", text)):  # outside any string, so \" must be an escaped quote
+        text = text.replace("\\\\", "&#92;").replace('\\"', "&quot;")
+    _check_nesting(text, _GML_NESTING)
+    graph = networkx.parse_gml(_GML_ENTRY.sub(_respell, text), label=None)
     links = [(source, target, not graph.is_directed()) for source, target in graph.edges()]
-    edges = Edges.of_links(file, dict(graph.nodes(data="label")), links, list(graph.nodes.values()))
-    edges.directed = graph.is_directed()
-    return edges
+    links = _ties(file, links, [attributes for *_, attributes in graph.edges(data=True)])
+    return Edges.of_links(file, dict(graph.nodes("label")), links, graph.nodes.values(), graph.is_directed())
 
 
 def _gexf(file: TextFile) -> Edges:
     """Not read by networkx, which refuses mixed edges and many attributes that the format allows."""
     (graph,) = _parse_xml(file.text).findall("{*}graph")
     names = {node.get("id"): node.get("label") for node in graph.iterfind(".//{*}node")}
-    default = graph.get("defaultedgetype")
-    links = [
-        (edge.get("source"), edge.get("target"), edge.get("type", default) != "directed")
-        for edge in graph.iterfind(".//{*}edge")
-    ]
-    return Edges.of_links(file, names, links)
+    default, edges = graph.get("defaultedgetype"), [edge.attrib for edge in graph.iterfind(".//{*}edge")]
+    links = [(one.get("source"), one.get("target"), one.get("type", default) != "directed") for one in edges]
+    return Edges.of_links(file, names, _ties(file, links, edges))
 
 
 def _matrix_market(file: TextFile) -> Edges:

@@ -63,15 +63,20 @@ class TopRows:
                 self._check_second_header(last)
             return (last, False) if header is False else (last + 1, True)
         common = [index for index, cells in enumerate(rows) if self._has_common_headings(cells)]
-        if header is not False and len(common) == 1 and common[0] <= start and not self._recurs(common[0]):
+        if header is not False and len(common) == 1 and common[0] <= start and not self.recurs(common[0]):
             return common[0] + 1, True
         if header:
             return next((i for i in range(start, len(rows)) if self._spans_table(i)), start) + 1, True
-        if header is None and self._could_be_header(start) and not self._recurs(start):
+        if header is None and self._could_be_header(start) and not self.recurs(start):
             raise self._in_doubt(start)
         # Above names, a title could be a name too, unless an empty line sets it apart.
         is_set_apart = start and lines[start] > lines[start - 1] + 1
         return (start if is_set_apart or self.first in self.numeric else 0), False
+
+    def is_no_title(self, index: int, below: int) -> bool:
+        """Whether a row is as wide as the data, begins with one word, and runs on to the row `below`."""
+        cells, has_gap = self.rows[index], np.ptp(self.grid.lines[[index, below]]) > below - index
+        return len(cells) >= self.widest > 1 and " " not in cells[0] and not self.is_spaced and not has_gap
 
     def _familiar_header(self, is_header: HeaderTest, header: bool | None) -> int | None:
         """The row that has the names which the reader is looking for, or that heads row numbers."""
@@ -82,7 +87,7 @@ class TopRows:
                 break
             is_sentence = self.is_spaced and len(cells) > self.widest + 1
             if not is_sentence and self._has_enough_cells(cells) and is_header(cells):
-                if header is None and self._recurs(index):
+                if header is None and self.recurs(index):
                     raise self._in_doubt(index)
                 return index
         return None
@@ -105,7 +110,9 @@ class TopRows:
         has_no_numbers = "number" not in shape_of(cells)
         has_blank_corner = len(cells) > 1 and not cells[0] and all(cells[1:])
         if has_blank_corner and below and below[0]:
-            are_row_names = all(below) and len(set(below)) == len(below) and has_no_numbers
+            recurs = set(cells[1:]) & {cell for row in self.rows if row is not cells for cell in row[1:]}
+            is_data = recurs or (index > 0 and not self.numeric and self.is_no_title(index - 1, index))
+            are_row_names = all(below) and len(set(below)) == len(below) and has_no_numbers and not is_data
             are_column_numbers = cells[1] in ("0", "0.0") and counts_up(cells[1:])
             return are_row_names or counts_up(below) or are_column_numbers
         # R leaves out the corner, quotes the names, and calls a lone vector x.
@@ -134,10 +141,10 @@ class TopRows:
         if next(filter(None, shape)) == "number":
             return False
         if not self._spans_table(index):
-            return not ("number" in shape or self._recurs(index))
+            return not ("number" in shape or self.recurs(index))
         over_numbers = [cell for column, cell in enumerate(cells) if cell and column in self.numeric]
         is_data = any(MISSING.fullmatch(cell) or _MEANT_AS_NUMBER.fullmatch(cell) for cell in over_numbers)
-        return bool(over_numbers) and not is_data and not self._recurs(index)
+        return bool(over_numbers) and not is_data and not self.recurs(index)
 
     def _could_be_header(self, index: int) -> bool:
         cells, shape = self.rows[index], shape_of(self.rows[index])
@@ -152,7 +159,7 @@ class TopRows:
         names = cells[self.first : self.first + 2]
         return len(names) == 2 and all(_COMMON_HEADING.fullmatch(plain_name(name)) for name in names)
 
-    def _recurs(self, index: int) -> bool:
+    def recurs(self, index: int) -> bool:
         """Whether a name in this row is used further down as well, which a column's name would not be."""
         ends = self.grid.cells[index:, self.first : self.first + 2].toarray()
         names = ends[0][ends[0] > 0]

@@ -112,9 +112,7 @@ def roster_advice(grid: Grid) -> str:
         return ""
     word = brief(grid.words[columns_with.most_common(1)[0][0]])
     arguments = square.arguments([]) if square else "layout='matrix'"
-    return (
-        f"If this is a roster, with a column for each agent and words like {word} as ticks, pass {arguments}"
-    )
+    return f"If this is a roster, with a column for each agent and ticks like {word}, pass {arguments}"
 
 
 def _first_wide_row(grid: Grid) -> int:

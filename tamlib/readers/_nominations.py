@@ -7,7 +7,7 @@ import numpy as np
 from tamlib.readers._edges import Edges
 from tamlib.readers._matrix import roster_advice
 from tamlib.readers._table import MOST_COLUMNS, DataTable, column_name, columns_advice
-from tamlib.readers._text import brief
+from tamlib.readers._text import IF_GROUPS, brief
 from tamlib.readers._values import NAME_SEPARATOR, NOT_A_NAME, to_labels
 
 NEARLY_ALL = 0.8  # real data has a few strangers, typing errors and people who did not answer
@@ -15,7 +15,7 @@ _CODES_FOR_NOBODY = {"0", "-1", "-9", "-99", "99", "999", "9999", "99999"}
 _IF_ROSTER = "If the table has a column for each agent, pass layout='matrix'"
 
 
-def read_nominations(table: DataTable, columns: Sequence[int]) -> Edges:
+def read_nominations(table: DataTable, columns: Sequence[int], has_ends: bool) -> Edges:
     """`columns` are the chooser's and then the others, or empty if the table must show them."""
     data, file = table.data, table.file
     chooser, *others = columns or _find_columns(table)
@@ -41,6 +41,12 @@ def read_nominations(table: DataTable, columns: Sequence[int]) -> Edges:
     if named and (advice or named.isdisjoint(name.removesuffix(".0") for name in known)):
         advice = advice or f"{_IF_ROSTER}. Otherwise check that the first of columns= says whose row it is"
         file.warn(f"nobody who is named is among those who name. {advice}")
+
+    # In an edge list, rows are ties. But a column before its ends could hold a village.
+    is_edge_list = (chooser, len(others)) == (table.first, 1) and (has_ends or table.width == chooser + 2)
+    if not table.is_unique(chooser) and not is_edge_list:
+        name = data.words[np.bincount(data.column(chooser)).argmax()]
+        file.warn(f"the respondent {brief(name)} has several rows, which are merged. {IF_GROUPS}")
 
     na_lines = data.lines[data.matches("N/?A", data.column(chooser))]
     labels = to_labels(file, list(line_of), list(line_of.values()), file.skip_advice(*na_lines))
@@ -79,7 +85,7 @@ def _find_columns(table: DataTable) -> list[int]:
     """All columns, unless one may hold something else: a time is not a chooser, nor an age a friend."""
     data, first, numbered = table.data, table.first, table.numbered_columns()
     refuse_misplaced_chooser(table, first)
-    later = [column for column in _filled_columns(table) if column > first]
+    later = [column for column in _answers_by_column(table) if column > first]
 
     def times_named(chooser: int) -> int:
         columns = [column for column in (numbered or later)[:MOST_COLUMNS] if column != chooser]
@@ -107,13 +113,11 @@ def _count_naming(cells: set[str], known: set[str]) -> int:
     return sum(not known.isdisjoint(names_in_cell(cell, known)) for cell in cells)
 
 
-def _answers_by_column(table: DataTable) -> np.ndarray:
+def _answers_by_column(table: DataTable) -> dict[int, int]:
+    """How many answers each column has, for those that have any."""
     cells = table.data.cells
-    return np.bincount(cells.indices[~table.is_no_answer(cells.data, table.first)], minlength=table.width)
-
-
-def _filled_columns(table: DataTable) -> list[int]:
-    return [column for column in np.flatnonzero(_answers_by_column(table)).tolist() if column >= table.first]
+    counts = np.bincount(cells.indices[~table.is_no_answer(cells.data, table.first)]).tolist()
+    return {column: count for column, count in enumerate(counts) if count and column >= table.first}
 
 
 def _possible_choosers(table: DataTable) -> list[int]:
@@ -131,7 +135,7 @@ def _has_non_names(table: DataTable, column: int) -> bool:
 def _naming_columns(table: DataTable, chooser: int, numbered: list[int]) -> list[int]:
     """The columns that the header numbers, or else those whose contents could be nominations."""
     data, answers = table.data, _answers_by_column(table)
-    columns = [column for column in _filled_columns(table) if column != chooser]
+    columns = [column for column in answers if column != chooser]
     if numbered:
         return sorted(set(columns) & set(numbered))
     compared = {chooser, *columns[:MOST_COLUMNS]}
@@ -143,6 +147,7 @@ def _naming_columns(table: DataTable, chooser: int, numbered: list[int]) -> list
         names = table.names_in(column)
         has_few_values = len(names) <= most_names / 3  # such as a grade
         is_unrelated = not any(names & table.names_in(other) for other in compared - {column})
-        return has_few_values or _has_non_names(table, column) or (is_unrelated and len(columns) > 1)
+        is_unrelated &= len(columns) > 1 and not _count_naming(names, table.names_in(chooser))
+        return has_few_values or _has_non_names(table, column) or is_unrelated
 
     return [column for column in columns if not (column in judged and holds_something_else(column))]

@@ -78,12 +78,9 @@ def _pair_up(links: list[Link]) -> list[Link]:
     cells = {(source, target) for source, target, mutual in links if mutual is None}
     paired = []
     for source, target, mutual in links:
-        if mutual is not None:
-            paired.append((source, target, mutual))
-        elif (target, source) not in cells:
-            paired.append((source, target, False))
-        elif source <= target:
-            paired.append((source, target, True))
+        is_pair = mutual is None and (target, source) in cells
+        if not is_pair or source <= target:
+            paired.append((source, target, mutual or is_pair))
     return paired
 
 
@@ -94,9 +91,7 @@ def _networks(text: str) -> list[_Network]:
         kind = kind.lower()
         if kind == "network":
             networks.append(_Network(rest.strip().strip('"')))
-        elif kind == "vertices" and in_other_data:
-            pass  # these are the values of a partition or the like
-        elif kind not in OTHER_DATA:
+        elif kind not in OTHER_DATA and not (kind == "vertices" and in_other_data):  # a partition's values
             if not networks or (kind == "vertices" and networks[-1].sections):
                 networks.append(_Network(""))
             networks[-1].sections.append((kind, rest, body))

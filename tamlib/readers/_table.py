@@ -92,9 +92,17 @@ class DataTable:
         if start == len(grid):
             raise self.file.error(f"{no_data}. If this row is data, pass header=False", self.top_line)
         for index, cells in enumerate(top.rows[:top_index]):
-            could_be_r_header = len(cells) > 1 and len(cells) == len(top.shape) - 1
+            could_be_r_header = 1 < len(cells) == len(top.shape) - 1
             is_plain_title = self.has_header or (top.first in top.numeric and not could_be_r_header)
-            if shape_of(cells) == top.shape or not is_plain_title:
+            is_alike, is_wide = shape_of(cells) == top.shape, top.is_no_title(index, top_index)
+            if is_alike and is_wide and top.recurs(index):
+                cause = f"{brief(cells)} looks like data, but stands above {brief(self.top_row)}, the header"
+                remedy = "If that is wrong, pass columns= with the real headings, or header=False"
+                raise self.file.bad_line(f"{cause}. {remedy}", grid.lines[index])
+            # header=True does not say which row is meant, and spaces may be the real delimiter.
+            is_split_alike = " " in "".join(cells) and len({"".join(row).count(" ") for row in top.rows}) == 1
+            is_rival = header and not is_header(self.top_row) and (is_wide or is_split_alike)
+            if is_alike or is_rival or not is_plain_title:
                 grid.warn_of_title(index)
         self.header = self.top_row if self.has_header else []
         self.words_above = {cell for cells in top.rows[:start] if len(cells) == top.widest for cell in cells}
@@ -139,9 +147,6 @@ class DataTable:
         """Whether every row has a text of its own in this column."""
         codes = self.data.column(column)
         return bool(codes.all() and np.bincount(codes).max() == 1)
-
-    def counts_up(self, column: int) -> bool:
-        return counts_up(self.data.words[self.data.column(column)])
 
     def numbered_columns(self, with_first: bool = False) -> list[int]:
         """Columns such as friend1 and friend2. By default none if the first is among them, as in V1, V2."""
@@ -223,11 +228,11 @@ class DataTable:
         has_blank_last_name = header_text.removesuffix('""').endswith(self.data.delimiter)
         if self.width != len(self.header) + 1 or has_blank_last_name:
             is_unnamed = self.header[self.first] in ROW_NUMBER_HEADINGS
-            return is_unnamed and len(self.header) > 2 and self.counts_up(self.first)
+            return is_unnamed and len(self.header) > 2 and counts_up(self.data.texts(self.first))
         if header_text.startswith('"') and not self.is_ragged:  # R quotes its header
             return len(np.unique(self.data.column(0))) == len(self.data)
         # The unnamed cell could also be the last: the 35 of 0,35, or a weight after the edges 1 2, 2 3, ...
         is_decimal = self.data.delimiter == "," and self.names_in(len(self.header) - 1) <= {"0", "1"}
         one, two, three = map(self.names_in, range(3))
         is_chain = self.width > 2 and one & two and not two & three
-        return self.counts_up(0) and not is_decimal and not is_chain
+        return counts_up(self.data.texts(0)) and not is_decimal and not is_chain

@@ -38,6 +38,8 @@ _NOT_WESTERN = re.compile(
 )
 _ARCHIVE = re.compile(rb"\xd0\xcf\x11\xe0|BZh\d1AY|\xfd7zXZ|.{257}ustar[\0 ]", re.S)
 _NOT_TEXT = "this is an archive, or a workbook that is not valid xlsx. Save the sheet as CSV, or unpack it"
+SEE_RECIPE = "see 'A table with more structure' on the book's page 'File formats'"
+IF_GROUPS = f"If ids restart in each village or class, or there are several waves or relations, {SEE_RECIPE}"
 _PLAIN = {"\r\n": "\n", "\r": "\n", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
 
 

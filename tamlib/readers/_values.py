@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tamlib._support.checks import Floats, Ints
-from tamlib.readers._text import TextFile, brief
+from tamlib.readers._text import SEE_RECIPE, TextFile, brief
 
 NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d{1,3})?) *(%?)")
 INFINITY = re.compile(r"\+?(?:(?i:inf(?:inity)?)|∞)")
@@ -80,7 +80,7 @@ def to_labels(file: TextFile, names: Sequence[str], lines: Any = None, if_na: st
     known = set(names)
     for name, line in words.items():
         parts = NAME_SEPARATOR.split(name)
-        if len(parts) > 1 and known.issuperset(parts):
+        if len(parts) > 1 and (known.issuperset(parts) or (line and re.fullmatch(r"[^&]+;.+", name))):
             file.warn(f"{brief(name)} is read as one name. If it is a list, pass layout='nominations'", line)
             break
     spelling: dict[str, str] = {}
@@ -107,7 +107,7 @@ def cells_are_ties(file: TextFile, words: Any, codes: Ints) -> Any:
             if not YES.fullmatch(word):
                 unfamiliar.append(word)
     if len(unfamiliar) > 1 or (unfamiliar and file.tie_range):  # a single word is just a tick
-        file.warn(f"the words {brief(unfamiliar)} are all read as 1. If one means no tie, replace it with 0")
+        file.warn(f"the words {brief(unfamiliar)} are all read as 1. To keep only some, {SEE_RECIPE}")
     return are_ties(file, values[codes])
 
 
@@ -137,6 +137,8 @@ def are_ties(file: TextFile, values: Floats, zero_is_tie: bool = False) -> Any:
             f"lowest and the highest that do mean a tie, such as tie_range={_span(example)}. "
             f"To keep them all, pass tie_range={_span(levels)}"
         )
+    elif zero_is_tie and (levels < 0).any():
+        file.warn(f"every tie has a negative value. If that is meant, pass tie_range={_span(levels)}")
     return is_tie
 
 

@@ -12,7 +12,7 @@ from tamlib.readers._formats import read_format
 from tamlib.readers._matrix import read_matrix, roster_advice
 from tamlib.readers._nominations import read_nominations
 from tamlib.readers._table import Column, DataTable, check_last_row, has_names
-from tamlib.readers._text import FilePath, TextFile, read_text
+from tamlib.readers._text import IF_GROUPS, FilePath, TextFile, read_text
 
 if TYPE_CHECKING:
     import networkx
@@ -54,9 +54,9 @@ def read_network(
         The column in which 0, FALSE or a blank means no tie. False makes every row a tie. In a Pajek file,
         the name or the number (from 1) of one of its networks or relations, or a pair of the two.
     tie_range
-        The lowest and the highest value that counts as a tie, in a matrix, the column `tie` or a Pajek file.
-        Use it to leave out weak ratings, dislike, or codes for no answer such as 9. Without it, a warning
-        lists the values if the ties have several.
+        The lowest and the highest value that counts as a tie, in a matrix, the column `tie`, or the weights
+        of a network format. Use it to leave out weak ratings, dislike, or codes for no answer such as 9.
+        Without it, a warning lists the values if there are several (in GraphML, GML and GEXF, if one is < 0).
     directed
         By default the graph is directed only if the file says so, or is a matrix that is not symmetric.
         False ignores all directions. True reads a row as an edge from its first name to its second, and an
@@ -119,21 +119,19 @@ def read_network(
 
     file = read_text(path, encoding, sheet, delimiter, skip)
     file.tie_range = tuple(ends)
-    edges = read_format(file, columns, tie) or _read_table(
-        file, layout, columns, tie, directed, header, comments
-    )
+    formatted = read_format(file, columns, tie)
+    edges = formatted or _read_table(file, layout, columns, tie, directed, header, comments)
     if file.tie_range and not file.has_tie_values:
-        raise file.error("tie_range needs a matrix, or tie= with the column that holds the values")
+        raise file.error("tie_range needs a matrix, weighted edges, or tie= with the column of values")
     if edges.is_triangle and directed is None:
         remedy = "Pass directed=False if they are mutual, or else directed=True"
         file.warn(f"all ties are on one side of the diagonal. {remedy}")
     graph = edges.to_graph(edges.directed if directed is None else directed)
     loops, repeats = graph.graph["self_loops_dropped"], graph.graph["repeated_edges_dropped"]
     if loops or repeats:
-        is_survey = (
-            repeats and not graph.is_directed() and directed is None and (layout == "nominations" or tie)
-        )
-        hint = ". To keep who names whom, pass directed=True" if is_survey else ""
+        reversals = edges.count_reversed_pairs() if repeats and not graph.is_directed() else 0
+        hint = ". To keep who names whom, pass directed=True" if reversals else ""
+        hint += f". {IF_GROUPS}" if repeats > reversals and not formatted else ""
         file.warn(f"dropped {loops} self-loop(s) and {repeats} repeated edge(s){hint}")
     return graph
 
@@ -170,5 +168,6 @@ def _read_table(
     if layout != "edges" and header is not False and not columns:
         check_first_row(table)
     if layout == "nominations":
-        return read_nominations(table, table.positions(columns) if columns else named_ends(table.header))
+        ends = named_ends(table.header)
+        return read_nominations(table, table.positions(columns) if columns else ends, bool(ends))
     return read_edges(table, columns, tie, directed, is_stated=layout == "edges")

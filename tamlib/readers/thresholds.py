@@ -12,13 +12,14 @@ from tamlib._support import checks
 from tamlib._support.checks import Floats
 from tamlib.readers._cells import Grid, read_grid
 from tamlib.readers._table import Column, DataTable, check_last_row, has_names
-from tamlib.readers._text import LONGEST_TEXT, FilePath, brief, read_text
+from tamlib.readers._text import IF_GROUPS, LONGEST_TEXT, FilePath, brief, read_text
 from tamlib.readers._values import (
     INFINITY,
     MISSING,
     NUMBER,
     NUMBER_OR_INFINITY,
     as_float,
+    counts_up,
     plain_name,
     to_labels,
 )
@@ -132,7 +133,8 @@ def read_thresholds(  # type: ignore[misc]
     names = data.texts(label_at)
     for name, label, line in zip(names, to_labels(file, names, lines), lines, strict=True):
         if label in line_of:
-            raise file.bad_line(f"{brief(name)} already has a threshold, on line {line_of[label]}", line)
+            cause = f"{brief(name)} already has a threshold, on line {line_of[label]}"
+            raise file.bad_line(f"{cause}. {IF_GROUPS}", line)
         line_of[label] = line
     return dict(zip(line_of, values, strict=True))
 
@@ -147,7 +149,7 @@ def _guess_column(table: DataTable, label_at: int | None, scale: Decimal) -> int
         numeric = set(data.cells.indices[data.matches(_ANSWER, data.cells.data)].tolist())
         found = [i for i in columns if i in numeric]
         starts_with_ids = table.is_unique(first) and data.matches(r"\d+", data.column(first)).all()
-        if scale != 1 and not table.counts_up(first):  # answers on a scale are whole numbers too
+        if scale != 1 and not counts_up(data.texts(first)):  # answers on a scale are whole numbers too
             starts_with_ids = False
         if len(found) > 1 or table.header:
             found = [i for i in found if names.get(i) != "id" and not (i == first and starts_with_ids)]

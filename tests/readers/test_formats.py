@@ -275,3 +275,94 @@ def test_limits_on_a_line_and_on_memory(file, monkeypatch):
     monkeypatch.setattr(memory, "free_memory", lambda: 1000)
     with pytest.raises(memory.TooLargeError):
         read_network(file("1 2\n" * 10**5))
+
+
+def gml(*nodes, weights=(1, 1), key="weight"):
+    entries = [f"node [\n id {i}\n {node}\n]" for i, node in enumerate([*nodes, "", "", ""][:3])]
+    entries += [f"edge [ source {i} target {i + 1} {key} {weight} ]" for i, weight in enumerate(weights)]
+    return "graph [\n" + "\n".join(entries) + "\n]\n"
+
+
+@pytest.mark.parametrize(
+    ("entry", "kept"),
+    [
+        ('_pos "0.9, 12.1"', {"x_pos": "0.9, 12.1"}),
+        ("_id 7 a.b-c 1 2nd 2 größe 3", {"x_id": 7, "xa_b_c": 1, "x2nd": 2, "xgr__e": 3}),
+        ("_box [ _w 1 ]", {"x_box": {"x_w": 1}}),
+        (r'name "Zoë \"Z\" _Lee"', {"name": 'Zoë "Z" _Lee'}),
+        (r'name "5\" tall"', {"name": '5" tall'}),
+        (r'name "\"[\"" home "C:\\"', {"name": '"["', "home": "C:\\"}),
+        ('home "C:\\" name "Zoë"', {"home": "C:\\", "name": "Zoë"}),  # no escape, as graph-tool writes today
+        ('note "two\n lines" # a " and a \\', {"note": "two lines"}),
+        ("inf 1 low -inf small 1e-07", {"inf": 1, "low": -np.inf, "small": 1e-7}),
+        ("age nan", {"age": pytest.approx(np.nan, nan_ok=True)}),
+    ],
+)
+def test_no_attribute_stops_a_gml_file(file, entry, kept):
+    graph = read_network(file(gml(entry)))
+    assert (list(graph.edges), graph.nodes[0]) == ([(0, 1), (1, 2)], kept)
+
+
+def graphml(keys, node="", edges=("", "")):
+    ties = "".join(f'<edge source="{i}" target="{i + 1}">{data}</edge>' for i, data in enumerate(edges))
+    return GRAPHML.format(
+        f'{keys}<graph><node id="0">{node}</node><node id="1"/><node id="2"/>{ties}</graph>'
+    )
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "kept"),
+    [
+        ('attr.name="_pos" attr.type="vector_float"', "0.5, 2", {"_pos": "0.5, 2"}),
+        ('attr.name="age" attr.type="short"', "9", {"age": 9}),
+        ('attr.name="age" attr.type="int"', "NA", {"age": "NA"}),
+        ('attr.name="x" attr.type="float"', "0x1.8p+0", {"x": 1.5}),
+        ('attr.name="ok" attr.type="boolean"', " True ", {"ok": True}),
+        ('attr.name="sex"', "f", {"sex": "f"}),
+        ('attr.type="double"', "2", {"k": 2.0}),
+    ],
+)
+def test_no_attribute_stops_a_graphml_file_and_its_default_is_kept(file, key, text, kept):
+    data = f'<data key="k">{text}</data>'
+    graph = read_network(file(graphml(f'<key id="k" for="node" {key}/>', data)))
+    assert (list(graph.edges), graph.nodes[0], graph.nodes[1]) == ([(0, 1), (1, 2)], kept, {})
+    for owner, expected in [('for="node"', kept), ('for="all"', kept), ("", kept), ('for="edge"', {})]:
+        graph = read_network(file(graphml(f'<key id="k" {owner} {key}><default>{text}</default></key>')))
+        assert graph.nodes[1] == expected
+
+
+def test_a_node_overrules_a_default_and_keeps_its_label_from_yed(file):
+    keys = '<key id="t" attr.name="threshold" attr.type="double"><default>0.5</default></key>'
+    keys += '<key id="y" for="node" yfiles.type="nodegraphics"/>'
+    shape = '<ShapeNode xmlns="http://www.yworks.com/xml/graphml"><NodeLabel>Ana</NodeLabel></ShapeNode>'
+    graph = read_network(file(graphml(keys, f'<data key="t">0</data><data key="y">{shape}</data>')))
+    assert (graph.nodes[0], graph.nodes[1]) == ({"threshold": 0, "label": "Ana"}, {"threshold": 0.5})
+
+
+WEIGHT = '<key id="w" for="edge" attr.name="weight" attr.type="double"><default>{}</default></key>'
+WEIGHTED = {
+    "GML": lambda a, b: gml(weights=(a, b)),
+    "GML's value": lambda a, b: gml(weights=(a, b), key="value"),
+    "GraphML": lambda a, b: graphml(WEIGHT.format(1), edges=[f'<data key="w">{x}</data>' for x in (a, b)]),
+    "GraphML's default": lambda a, b: graphml(WEIGHT.format(b), edges=[f'<data key="w">{a}</data>', ""]),
+    "GEXF": lambda a, b: re.sub(r' label=".*?"', "", GEXF).format("", "", f'weight="{a}"', f'weight="{b}"'),
+}
+
+
+@pytest.mark.parametrize("form", WEIGHTED)
+def test_negative_weights_draw_a_warning_whose_remedy_works(file, form):
+    write = WEIGHTED[form]
+    assert list(read_network(file(write(2, 0.5))).edges) == [(0, 1), (1, 2)]
+    assert list(read_network(file(write(2, "1e-07")), tie_range=(1, 5)).edges) == [(0, 1)]
+    with pytest.warns(UserWarning, match=r"-1 and 2 are all read as ties.*tie_range=\(2, 2\)"):
+        assert read_network(file(write(2, -1))).number_of_edges() == 2
+    graph = read_network(file(write(2, -1)), tie_range=(2, 2))
+    assert list(graph.edges) == [(0, 1)] and 2 in graph
+    with pytest.warns(UserWarning, match=r"negative value.*tie_range=\(-1, -1\)"):
+        read_network(file(write(-1, -1)))
+
+
+@pytest.mark.parametrize("text", [gml(key="year"), graphml(""), PLAIN_GEXF])
+def test_a_range_needs_weights(file, text):
+    with pytest.raises(ValueError, match="tie_range needs"):
+        read_network(file(text), tie_range=(1, 2))
