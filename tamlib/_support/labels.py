@@ -5,26 +5,13 @@ import reprlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Real
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tamlib._support import checks
 from tamlib._support.checks import Ints
-
-
-class Society(Protocol):
-    """What this module needs of the societies, which lie above it."""
-
-    n: int
-
-    @property
-    def labels(self) -> Sequence[Hashable]: ...
-
-    def has(self, labels: Iterable[Hashable]) -> bool: ...
-
-    def positions(self, labels: Iterable[Hashable], name: str) -> Ints: ...
 
 
 def by_label(
@@ -60,7 +47,7 @@ def by_label(
     return labels, values
 
 
-def in_order(society: Society, labels: Sequence[Hashable], values: NDArray[Any], name: str) -> NDArray[Any]:
+def in_order(society: Any, labels: Sequence[Hashable], values: NDArray[Any], name: str) -> NDArray[Any]:
     """One value for each agent, in the order of the society."""
     positions = society.positions(labels, name)
     if positions.size < society.n:
@@ -72,7 +59,7 @@ def in_order(society: Society, labels: Sequence[Hashable], values: NDArray[Any],
     return ordered
 
 
-def chosen(agents: Any, society: Society, name: str = "active") -> Ints:
+def chosen(agents: Any, society: Any, name: str = "active") -> Ints:
     """The positions of some agents, from their labels or from states by label."""
     if labelled := by_label(agents, name, default=society.labels):
         labels, values = labelled[0], [checks.plain(value) for value in labelled[1]]
@@ -95,7 +82,7 @@ def _is_state(value: Any) -> bool:
     return isinstance(value, Real | np.bool_) and value in (0, 1)
 
 
-def _holds_states(agents: Any, labels: Iterable[Any], values: list[Any], society: Society, name: str) -> bool:
+def _holds_states(agents: Any, labels: Iterable[Any], values: list[Any], society: Any, name: str) -> bool:
     """Whether `values` are states by label. A column of a table may hold the agents' labels instead."""
     if isinstance(agents, Mapping):  # which may be a mere collection of labels, as graph.nodes is
         return not all(value is None or isinstance(value, Mapping) for value in values)

@@ -122,10 +122,8 @@ def _draw_ends(ax: Axes, ends: "DataArray", marker: str, color: str, size: float
     draw_mean(ax, ends.p, ends.where(~disagree), marker, color=color, markersize=size, label=label)
     if disagree.any():
         single = ends.where(disagree)
-        p = single.p.broadcast_like(single).transpose(*single.dims).values[single.notnull()]
-        ax.plot(
-            p, single.values[single.notnull()], marker, color=_color(color), markersize=0.6 * size, alpha=0.6
-        )
+        p, c = single.p.broadcast_like(single).values.ravel(), single.values.ravel()
+        ax.plot(p, c, marker, color=COLORS[color], markersize=0.6 * size, alpha=0.6)
 
 
 def draw_sweep(ax: Axes, data: "Dataset") -> None:
@@ -150,12 +148,8 @@ def draw_sweep(ax: Axes, data: "Dataset") -> None:
     starts = np.atleast_1d(final.c0)
     others = zip(cycle("osDPX"), cycle(["green", "purple", "orange", "sky"]))
     for c0 in starts:
-        if c0 == starts.min() and c0 < 0.5:
-            marker, color = "^", "blue"
-        elif c0 == starts.max() and c0 >= 0.5:
-            marker, color = "v", "red"
-        else:
-            marker, color = next(others)
+        is_low, is_high = c0 == starts.min() < 0.5, c0 == starts.max() >= 0.5
+        marker, color = ("^", "blue") if is_low else ("v", "red") if is_high else next(others)
         values = final.sel(c0=c0) if "c0" in final.dims else final
         _draw_ends(ax, values, marker, color, 5.5, f"from $c$ = {c0:g}")
     ax.set(xlabel=ax.get_xlabel() or _P, ylabel=ax.get_ylabel() or _SHARE)

@@ -24,8 +24,7 @@ _ALMOST_ONE = 1 - Fraction(1, 10**12)  # forgives the rounding in 1 / n, or in 1
 @dataclass(frozen=True)
 class Request:
     n: int
-    #: Both times are in MCS, and are ints if they are whole.
-    mcs: float
+    mcs: float  # an int if it is whole, and so is `every`
     every: float
     runs: int
     seed: int
@@ -55,30 +54,22 @@ class Request:
 
     @property
     def records(self) -> int:
-        intervals = Fraction(self.mcs) / Fraction(self.every)
-        return 1 + math.ceil(intervals if self._is_whole else intervals * _ALMOST_ONE)
+        slack = 1 if isinstance(self.mcs + self.every, int) else _ALMOST_ONE
+        return 1 + math.ceil(Fraction(self.mcs) / Fraction(self.every) * slack)
 
     @property
     def times(self) -> NDArray[Any]:
         """The times as they were asked for: the multiples of `every`, and then `mcs`."""
-        times: NDArray[Any] = np.arange(self.records, dtype=np.int64)
-        if self._is_whole:
-            times *= self.every
-        else:
-            every = _as_written(self.every, self.n)
-            times = times * float(every.numerator) / float(every.denominator)
-        times[-1] = self.mcs
-        return times
+        steps = np.arange(self.records - 1, dtype=np.int64)
+        if isinstance(self.every, int):
+            return np.append(steps * self.every, self.mcs)
+        every = _as_written(self.every, self.n)
+        return np.append(steps * float(every.numerator) / float(every.denominator), self.mcs)
 
     @property
     def updates(self) -> Ints:
         """The number of updates before each record. It rises, except that the last two may be equal."""
-        exact = self.times * self.n
-        return exact if self._is_whole else np.rint(exact).astype(np.int64)
-
-    @property
-    def _is_whole(self) -> bool:
-        return isinstance(self.mcs, int) and isinstance(self.every, int)
+        return (self.times * self.n).round().astype(np.int64, copy=False)
 
 
 def _duration(name: str, value: Any, n: int, or_zero: bool = False, longest: float = math.inf) -> float:

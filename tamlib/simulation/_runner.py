@@ -64,7 +64,7 @@ class Runner:
                 raise CancelledError
             self.under_way[batch] = begin / total
             due = int(np.searchsorted(record.updates, begin, side="right"))
-            kernel(record, begin, min(begin + step, total), due)
+            kernel(record._replace(due=due), begin, min(begin + step, total))
         if total and record.updates[-2] == total:  # the run ends within an update of the record before
             record.counts[:, -1], record.history[:, -1] = record.counts[:, -2], record.history[:, -2]
 

@@ -27,14 +27,14 @@ ONE, BETA = tam.Model(0.3, 0.5), tam.Model(0.3, tam.Beta(5, 8))
 def test_an_interrupt_ends_a_run_that_would_take_hours(monkeypatch, model, society):
     advance, workers = Runner._advance, []
 
-    def interrupted(runner, batch, kernel):
-        def kernel_then_interrupt(begin, *rest):
-            kernel(begin, *rest)
+    def interrupted(runner, batch, kernel, record):
+        def kernel_then_interrupt(record, begin, end):
+            kernel(record, begin, end)
             if begin == 0:
                 workers.append(threading.current_thread())
                 interrupt_main()
 
-        return advance(runner, batch, kernel_then_interrupt)
+        return advance(runner, batch, kernel_then_interrupt, record)
 
     monkeypatch.setattr(Runner, "_advance", interrupted)
     with pytest.raises(KeyboardInterrupt):

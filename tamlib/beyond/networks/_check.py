@@ -1,7 +1,6 @@
 """Checking a theory's answer by simulating the graph. The simulation only decides whether to warn."""
 
 from dataclasses import replace
-from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,21 +25,7 @@ _FEW_NEIGHBOURS = 7  # with more, fixed thresholds mislead the theory less than 
 class _Effort(NamedTuple):
     updates: float
     mcs: int
-    #: The number of starts among which the runs are divided.
-    shared_by: int = 1
-
-    def affordable(self, graph: Network) -> float:
-        """The MCS of all runs together."""
-        return self.updates / (graph.n + graph.audience.nnz / _LINKS_AN_UPDATE)
-
-    def reach(self, graph: Network) -> int:
-        return max(int(min(self.mcs, self.affordable(graph))), 1)
-
-
-class _Case(NamedTuple):
-    model: Model
-    graph: Network
-    name: str
+    shared_by: int = 1  # starts, among which the runs are divided
 
 
 # Most answers pass a quick look. Only those in doubt pay for a close one.
@@ -57,28 +42,22 @@ def check_shares(
     progress: bool | None,
 ) -> None:
     """Warn if the `shares`, a row for each start and a column for each time, are far from a simulation's."""
-    rows = np.argsort(starts)
-    if network.graph is None:
-        rows = rows[~_is_too_few(starts[rows])]
+    rows = np.array([row for row in np.argsort(starts) if not _is_too_few(starts[row], network)])
     if not rows.size or not times.size or not (case := _to_simulate(method, model, network)):
         return
-
-    @cache
-    def simulated(row: int, effort: _Effort) -> tuple[Floats, Floats]:
-        return _mean_path(case.model, case.graph, starts[row], times, effort, progress)
-
-    rows = np.unique(rows[np.linspace(0, rows.size - 1, _MOST_STARTS).round().astype(int)])
+    some = np.unique(rows[np.linspace(0, rows.size - 1, _MOST_STARTS).round().astype(int)]).tolist()
     # A look that ends early proves nothing, since the society may yet tip.
-    first_look = _QUICK if times.max() <= _QUICK.reach(case.graph) else _CLOSE._replace(shared_by=rows.size)
-    gaps = {row: np.abs(simulated(row, first_look)[0] - shares[row]).max() for row in rows}
+    is_short = times.max() <= min(_QUICK.mcs, _affordable(case[1], _QUICK))
+    look = _QUICK if is_short else _CLOSE._replace(shared_by=len(some))
+    gaps = {i: np.abs(_mean_path(*case, starts[i], times, look, progress)[0] - shares[i]).max() for i in some}
     row = max(gaps, key=gaps.__getitem__)
     if gaps[row] < _FAR_OFF / 2:
         return
-    path, reached = simulated(row, _CLOSE)
+    path, reached = _mean_path(*case, starts[row], times, _CLOSE, progress)
     worst = np.abs(path - shares[row]).argmax()
     if abs(path[worst] - shares[row, worst]) > _FAR_OFF:
         checks.warn(
-            f"{method} may be far off for {case.name}. From c0 = {starts[row]:g} it gives "
+            f"{method} may be far off for {network}. From c0 = {starts[row]:g} it gives "
             f"{shares[row, worst]:.2f} after {times[worst]:,g} MCS, but a short simulation gives "
             f"{path[worst]:.2f} after {reached[worst]:,g} MCS. Use simulate for the graph itself"
         )
@@ -90,30 +69,31 @@ def check_limit(limit: float, model: Model, network: RandomNetwork, progress: bo
         return
     # Runs that have met stay together, but those that are apart after a quick look may yet meet.
     for p, efforts in ((limit + _FAR_OFF_IN_P, [_QUICK, _CLOSE]), (limit - _FAR_OFF_IN_P, [_CLOSE])):
-        if not 0 < p < 0.5 or (network.graph is None and _is_too_few(p)):
+        if not 0 < p < 0.5 or _is_too_few(p, network):
             continue
         for effort in efforts:
             (low, _), (high, reached) = (
-                _mean_path(replace(case.model, p=p), case.graph, c0, np.array([effort.mcs]), effort, progress)
+                _mean_path(replace(case[0], p=p), case[1], c0, np.array([effort.mcs]), effort, progress)
                 for c0 in (0, 1)
             )
             if (high[0] - low[0] > _FAR_OFF) == (p < limit):
                 break
         else:
             checks.warn(
-                f"bistable_limit may be far off for {case.name}. It gives {limit:.4f}, but at p = {p:.4f} "
+                f"bistable_limit may be far off for {network}. It gives {limit:.4f}, but at p = {p:.4f} "
                 f"short simulations from c0 = 0 and c0 = 1 end {'together' if p < limit else 'apart'}, at "
                 f"{low[0]:.2f} and {high[0]:.2f} after {reached[0]:,g} MCS. Use sweep for the graph itself"
             )
             return
 
 
-def _to_simulate(method: str, model: Model, network: RandomNetwork) -> _Case | None:
+def _to_simulate(method: str, model: Model, network: RandomNetwork) -> tuple[Model, Any] | None:
     """The graph that was given. For a plain degree a random one stands in, where the theory can fail."""
     if network.graph is not None:
-        return _Case(model, network.graph, "this graph")
+        return model, network.graph
     degree = int(network.degrees[0])
-    if model.agents_are_alike or (_is_too_few(model.p) if model.has_roles else degree > _FEW_NEIGHBOURS):
+    can_fail = not _is_too_few(model.p, network) if model.has_roles else degree <= _FEW_NEIGHBOURS
+    if model.agents_are_alike or not can_fail:
         return None
     if degree > _MOST_NEIGHBOURS:
         checks.warn(
@@ -121,30 +101,27 @@ def _to_simulate(method: str, model: Model, network: RandomNetwork) -> _Case | N
             f"{degree} is too high to be checked. Use simulate on a graph, or pass check=False"
         )
         return None
-    own, anti = (
-        Empirical(each.values) if isinstance(each, PerAgent) else each
-        for each in (model.law, model.anti_thresholds)
-    )
-    unnamed = replace(model, thresholds=own, anti_thresholds=anti, permanent_roles=model.has_roles)
-    return _Case(unnamed, _regular_graph(degree), f"a random graph of degree {degree}")
+    laws = {name: getattr(model, name) for name in ("thresholds", "anti_thresholds")}
+    drawn: Any = {name: Empirical(law.values) for name, law in laws.items() if isinstance(law, PerAgent)}
+    graph = import_late("networkx").random_regular_graph(degree, _STAND_IN_AGENTS, seed=0)
+    return replace(model, permanent_roles=model.has_roles, **drawn), as_society(graph)
 
 
-def _is_too_few(share: Any) -> Any:
+def _is_too_few(share: float, network: RandomNetwork) -> bool:
     """Whether the graph that stands in would have so small a minority that chance decides."""
-    return (share > 0) & (share < 1) & (np.minimum(share, 1 - share) * _STAND_IN_AGENTS < 10)
+    return network.graph is None and 0 < min(share, 1 - share) * _STAND_IN_AGENTS < 10
 
 
-@lru_cache(maxsize=8)
-def _regular_graph(degree: int) -> Any:
-    return as_society(import_late("networkx").random_regular_graph(degree, _STAND_IN_AGENTS, seed=0))
+def _affordable(graph: Network, effort: _Effort) -> float:
+    return effort.updates / (graph.n + graph.audience.nnz / _LINKS_AN_UPDATE)  # MCS, in all runs
 
 
 def _mean_path(
     model: Model, graph: Network, c0: float, times: Floats, effort: _Effort, progress: bool | None
 ) -> tuple[Floats, Floats]:
     """The mean share in seeded runs, and the times: as given, but no later than `effort` allows."""
-    mcs = int(np.clip(np.ceil(times.max()), 1, effort.reach(graph)))
-    runs = int(np.clip(effort.affordable(graph) / mcs / effort.shared_by, 1, _MOST_RUNS))
+    mcs = max(int(min(np.ceil(times.max()), effort.mcs, _affordable(graph, effort))), 1)
+    runs = int(np.clip(_affordable(graph, effort) / mcs / effort.shared_by, 1, _MOST_RUNS))
     data = simulate(model, graph, mcs, c0=c0, runs=runs, seed=0, record_every=1, progress=progress)
     reached = np.minimum(times, mcs)
     # Between two records, the share moves in step with the number of agents who have been updated.

@@ -25,6 +25,9 @@ class RandomNetwork:
     weights: Floats
     graph: Network | None = None
 
+    def __str__(self) -> str:
+        return f"a random graph of degree {self.degrees[0]}" if self.graph is None else "this graph"
+
     def neighbourhoods(self) -> tuple[Ints, Ints]:
         """Each degree k with each number m of active neighbours, from 0 to k. Tables run in this order."""
         return self.degrees.repeat(self.degrees + 1), np.concatenate([np.arange(k + 1) for k in self.degrees])

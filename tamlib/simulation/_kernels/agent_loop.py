@@ -104,9 +104,8 @@ def advance_agents(
     record: Record,
     begin: int,
     end: int,
-    due: int,
 ) -> None:
-    """Make updates `begin`, a multiple of STREAMS, to `end` of each run. Record number `due` is the next."""
+    """Make updates `begin`, a multiple of STREAMS, to `end` of each run."""
     n, blind, on_graph = links.n, u64(links.blind_to_self), links.on_graph
     chances, redrawn = rule.chances, rule.chances.size > 0
     dealt = np.empty(STREAMS, u32), np.empty(STREAMS, u64), np.empty(STREAMS, u32), np.empty(STREAMS, u32)
@@ -117,7 +116,7 @@ def advance_agents(
         words, count = streams[run], counts[run]
         active, responses = agents.active[run], agents.responses[run]
         graph = active, agents.seen[run], links.starts, links.audience
-        now, column = begin, due
+        now, column = begin, record.due
         while now < end:
             first = now % STREAMS
             if first == 0:

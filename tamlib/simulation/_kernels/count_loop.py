@@ -47,11 +47,11 @@ def _update_all_lanes(lanes: Words, runs: u64, updates: int, n: u64, blind: u64,
 
 @jit
 def advance_counts(
-    lanes: Words, second_draw: bool, links: Links, record: Record, begin: int, end: int, due: int
+    lanes: Words, second_draw: bool, links: Links, record: Record, begin: int, end: int
 ) -> None:
     """`advance_agents` for agents who are alike: only counts are kept, and runs go side by side."""
     runs = u64(len(record.counts))
-    now, column = begin, due
+    now, column = begin, record.due
     while now < end:
         pause = min(end, record.updates[column])
         if links.blind_to_self:  # as a constant, it costs nothing in the loops
@@ -65,19 +65,12 @@ def advance_counts(
 
 @jit
 def advance_line_ups(
-    line_ups: Indices,
-    lanes: Words,
-    second_draw: bool,
-    links: Links,
-    record: Record,
-    begin: int,
-    end: int,
-    due: int,
+    line_ups: Indices, lanes: Words, second_draw: bool, links: Links, record: Record, begin: int, end: int
 ) -> None:
     """`advance_counts`, keeping track of which agent stands at each place of a run's line."""
     n, blind = links.n, u64(links.blind_to_self)
     for run in range(u64(len(line_ups))):
-        line, column = line_ups[run], due
+        line, column = line_ups[run], record.due
         for now in range(begin + 1, end + 1):
             before = lanes[COUNT + run]
             place = _update_lanes(lanes, range(run, run + ONE), 1, n, blind, second_draw, False)

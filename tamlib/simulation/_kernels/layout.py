@@ -54,3 +54,4 @@ class Record(NamedTuple):
     counts: NDArray[np.int32]
     #: Each agent's state along a third axis, which is empty unless that was asked for.
     history: Marks
+    due: int = 1  # the record that comes next

@@ -113,9 +113,7 @@ class Checkpoint:
             raise self._refusal("is not a checkpoint")
         if (version := execute("PRAGMA user_version").fetchone()[0]) != FORMAT:
             raise self._refusal(f"has format {version}, and this version of tamlib reads format {FORMAT}")
-        if (
-            size > 1 and size % execute("PRAGMA page_size").fetchone()[0]
-        ):  # SQLite would read the lost bytes as zeros
+        if size > 1 and size % execute("PRAGMA page_size").fetchone()[0]:  # SQLite would fill in zeros
             raise self._refusal("is damaged: its end is cut off")
         execute("COMMIT")
         stored = dict(execute("SELECT key, value FROM sweep"))

@@ -241,7 +241,6 @@ def critical_mass(model: Model) -> float | None:
     return lowest
 
 
-def _told_apart(first: float, second: float, digits: int) -> tuple[str, str]:
-    """Two different numbers, with as many more digits as it takes to show that."""
-    texts = ((f"{first:.{each}g}", f"{second:.{each}g}") for each in range(digits, 18))
+def _told_apart(first: float, second: float, fewest_digits: int) -> tuple[str, str]:
+    texts = ((f"{first:.{each}g}", f"{second:.{each}g}") for each in range(fewest_digits, 18))
     return next(pair for pair in texts if pair[0] != pair[1])
