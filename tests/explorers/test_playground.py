@@ -76,6 +76,14 @@ def test_an_agent_is_shown_to_need_the_count_that_is_sure_to_convince_it(ties, c
     assert scene(tam.Model(0, 0.5, ties=ties), nx.star_graph(4))["first"]["needed"][0] == count
 
 
+def test_recruits_are_active_in_the_first_html_and_starred_in_the_still_picture():
+    graph = nx.path_graph(["Ann", "Bo", (1, 2)])
+    html = explorers.playground(MODEL, graph, active=["Bo"], recruits=[(1, 2), "Bo", "Bo"])._repr_html_()
+    assert 'data-active="2"' in html and "2 of 3 agents start active" in html and "have a star" in html
+    assert scene(MODEL, graph, recruits=iter(["Bo", "Bo"]), max_recruits=1)["recruits"] == [1]
+    assert scene(MODEL, 100, recruits=())["recruits"] == []
+
+
 def test_a_terminal_says_how_to_see_a_playground():
     assert re.search(r"Jupyter, or \.save\(", repr(explorers.playground(MODEL, 5)))
 
@@ -93,6 +101,9 @@ def test_any_label_names_an_agent():
         (100, {"goal": 1}, "goal needs agents that are drawn"),
         (10, {"goal": 2}, "goal must be a number from 0 to 1, got 2"),
         (10, {"max_recruits": 0}, "max_recruits must be a whole number of at least 1"),
+        (10, {"recruits": [3, 10]}, r"recruits names 1 agent\(s\) not in the society: 10"),
+        (10, {"recruits": [3, 4, 5], "max_recruits": 2}, "recruits must .* max_recruits = 2 agents, got 3"),
+        (100, {"recruits": [0]}, "recruits needs agents that are drawn"),
         (10, {"speed": 0}, "speed must be"),
         (10, {"max_p": 0.05}, "max_p must be a number from 0.1 to 1"),
         (10, {"c0": 1.5}, "c0 must be"),

@@ -45,6 +45,7 @@ class Crowd {
       on.point(agentAt.get(column * this.rows + row));
     };
     this.canvas.onpointerleave = ({ pointerType }) => pointerType === "touch" || on.point();
+    this.canvas.onpointercancel = () => on.point(); // the finger was only scrolling
     // The keyboard walks through the agents in the order in which they stand.
     let place = -1;
     this.canvas.tabIndex = 0;
@@ -107,9 +108,9 @@ class Crowd {
 /** A network or a small crowd: a button for each agent, over the links. */
 class Drawing {
   constructor(stage, society, on) {
-    const { diameter, names, nameSides, audience, seen, first } = society.scene;
+    const { diameter, names, isNamed, audience, seen, first } = society.scene;
     this.society = society;
-    const frame = (this.frame = append(stage, "div", nameSides ? "pg-drawing pg-few" : "pg-drawing"));
+    const frame = (this.frame = append(stage, "div", isNamed ? "pg-drawing pg-few" : "pg-drawing"));
     frame.setAttribute("role", "group");
     frame.setAttribute("aria-label", "Agents. Choose one to make it a recruit; arrow keys move between them");
     frame.innerHTML = ["pg-lines", "pg-heads"]
@@ -127,10 +128,10 @@ class Drawing {
     // Where everybody sees everybody, all have the same count, and only the thresholds tell them apart.
     const seeAll = seen.every((count) => count >= society.n - 1);
     const showsThresholds = seeAll && first.texts && diameter > 0.3;
-    this.showsNeeds = Boolean(nameSides && audience && !showsThresholds);
+    this.showsNeeds = Boolean(isNamed && audience && !showsThresholds);
     const isFull = showsThresholds || (this.showsNeeds && diameter < TWO_LINES);
     const lettersInside = isFull ? 0 : Math.floor(diameter / LETTER_WIDTH);
-    this.namesOutside = nameSides && names.some((name) => name.length > lettersInside);
+    this.namesOutside = isNamed && names.some((name) => name.length > lettersInside);
     const fitting = (text) => (text.length > 4 ? Number(text).toFixed(2) : text);
 
     this.looks = [];
@@ -138,15 +139,13 @@ class Drawing {
       const button = append(frame, "button", "pg-agent"), inside = append(button, "span", "pg-inside");
       button.type = "button";
       button.setAttribute("aria-label", name);
-      button.tabIndex = nameSides || agent === 0 ? 0 : -1; // hundreds of stops would trap the Tab key
+      button.tabIndex = isNamed || agent === 0 ? 0 : -1; // hundreds of stops would trap the Tab key
       if (showsThresholds) inside.dataset.threshold = fitting(first.texts[agent]);
-      if (this.namesOutside) {
-        const [x, y] = nameSides[agent];
-        append(button, "span", "pg-name", name).style.cssText = `--x:${x};--y:${-y};--out:${52 / Math.hypot(x, y)}%`;
-      } else if (nameSides) inside.textContent = name;
+      if (this.namesOutside) append(button, "span", "pg-name", name);
+      else if (isNamed) inside.textContent = name;
       button.onclick = () => on.choose(agent);
       button.onpointerenter = button.onfocus = () => on.point(agent);
-      button.onblur = () => on.point();
+      button.onblur = button.onpointercancel = () => on.point();
       button.onpointerleave = ({ pointerType }) => pointerType === "touch" || on.point();
       button.onkeydown = (event) => {
         const move = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 }[event.key];
@@ -176,14 +175,24 @@ class Drawing {
       const left = `${50 + (100 * x) / width}%`, top = `${50 - (100 * y * this.stretch) / height}%`;
       Object.assign(this.buttons[agent].style, { left, top });
     });
-    this.drawLinks(this.allLinks, this.shownLinks);
+    const { linkPoints, arrowheads } = this.drawLinks(this.allLinks, this.shownLinks);
     this.highlight(this.highlighted);
+    if (!this.namesOutside) return;
+    const unit = frame.clientWidth / width, inPixels = ([x, y]) => [(x + width / 2) * unit, (y + height / 2) * unit];
+    placeNames(frame, [...frame.querySelectorAll(".pg-name")], {
+      centres: places.map(([x, y]) => inPixels([x, -y * this.stretch])),
+      size: diameter * unit,
+      linkPoints: linkPoints.map(inPixels),
+      arrowheads: arrowheads.map(inPixels),
+    });
   }
 
-  /** Curves from rim to rim, as in tamlib/figures/_links.py, with an arrowhead at the one who sees. */
+  /** Curves from rim to rim, as in tamlib/figures/_links.py, with an arrowhead at the one who sees.
+      Returns points along them, for the names to avoid. */
   drawLinks([linePath, headPath], links) {
     const { places, diameter, swings } = this.society.scene;
     const onPage = ([x, y]) => [x, -y * this.stretch];
+    const linkPoints = [], arrowheads = [];
     let lines = "", heads = "";
     for (const [source, target] of links) {
       const swing = swings[source < target ? [source, target] : [target, source]] ?? [0, 0];
@@ -192,13 +201,20 @@ class Drawing {
       const near = (agent, out, aside = 0) => {
         const [x, y] = onPage(places[agent]), angle = Math.atan2(control[1] - y, control[0] - x);
         const dx = diameter * Math.cos(angle), dy = diameter * Math.sin(angle);
-        return `${x + out * dx - aside * dy} ${y + out * dy + aside * dx}`;
+        return [x + out * dx - aside * dy, y + out * dy + aside * dx];
       };
-      lines += `M${near(source, 0.5)}Q${control} ${near(target, 0.5)}`;
-      if (this.directed) heads += `M${near(target, 0.5)}L${near(target, 0.8, 0.11)}L${near(target, 0.8, -0.11)}Z`;
+      const start = near(source, 0.5), end = near(target, 0.5);
+      lines += `M${start}Q${control} ${end}`;
+      for (let t = 0; t <= 1 && this.namesOutside; t += 1 / 16) {
+        linkPoints.push([0, 1].map((i) => (1 - t) ** 2 * start[i] + 2 * t * (1 - t) * control[i] + t ** 2 * end[i]));
+      }
+      if (!this.directed) continue;
+      heads += `M${end}L${near(target, 0.8, 0.11)}L${near(target, 0.8, -0.11)}Z`;
+      arrowheads.push(near(target, 0.68));
     }
     linePath.setAttribute("d", lines);
     headPath.setAttribute("d", heads);
+    return { linkPoints, arrowheads };
   }
 
   draw(afresh) {

@@ -1,4 +1,4 @@
-// The reader's side: the controls, the words, and the clock.
+// The reader's side: the controls and the words.
 
 const SPEEDS = [0.2, 0.5, 1, 2, 5, 10, 30, 100, 300, 1000], P_STEP = 0.005, MOST_BESIDE_PLOTS = 120;
 const NARROW = 540; // pixels. It is measured here, since browsers before 2023 have no container queries
@@ -11,8 +11,8 @@ const PANEL = `<div class="pg-puzzle" role="status"></div>
   <label><input type="radio" name="tap" value="recruits" checked> recruits</label>
   <label><input type="radio" name="tap" value="inspects"> inspects</label></form>
 <div class="pg-words"></div>
-<label class="pg-slider pg-for-p"><span><span class="pg-spare">Anticonformity</span> <i>p</i></span>
-  <input type="range" name="p" aria-label="p" min="0"><b aria-hidden="true"></b></label>
+<div class="pg-slider pg-for-p"><span><span class="pg-spare">Anticonformity</span> <i>p</i></span>
+  <input type="range" name="p" aria-label="p" min="0"><b aria-hidden="true"></b></div>
 <div class="pg-controls">
   <div class="pg-buttons">
     <button type="button" class="pg-one pg-main">One update</button>
@@ -28,9 +28,10 @@ const PANEL = `<div class="pg-puzzle" role="status"></div>
 
 /** One society with its drawing and its controls. `clock` runs it, and asks it to draw. */
 class Panel {
-  constructor(root, box, scene, clock) {
+  constructor(root, box, scene, clock, settings) {
     box.innerHTML = PANEL;
-    Object.assign(this, { root, box, scene, clock, society: new Society(scene), speed: scene.speed, owed: 0 });
+    Object.assign(this, { root, box, scene, clock, settings, society: new Society(scene), owed: 0 });
+    this.speed = settings.speed ?? scene.speed;
     this.isPuzzle = scene.goal !== undefined;
     box.className = scene.cells ? "pg-panel" : "pg-panel pg-drawn";
     box.classList.toggle("pg-wide", !scene.cells && (this.isPuzzle || scene.n > MOST_BESIDE_PLOTS));
@@ -41,10 +42,11 @@ class Panel {
     if (!this.isPuzzle) this.history = new History(this.part("plots"), this.society);
     if (!this.isPuzzle && !scene.singleUpdates) this.plane = new Plane(this.part("plots"), this.society);
     this.explainLooks();
+    box.querySelectorAll("[type=range]").forEach(holdWhileScrolling);
     this.wireP();
     this.wirePush();
     this.wireButtons();
-    this.restart([]);
+    this.restart(scene.recruits);
   }
 
   part(name) {
@@ -63,7 +65,6 @@ class Panel {
       append(key, "b", "", "1/2");
       key.append(" has 1 active neighbour, needs 2");
     }
-    this.hint = hint(this.scene, this.agents);
   }
 
   wireP() {
@@ -72,6 +73,7 @@ class Panel {
     const onStep = Math.abs(p / P_STEP - Math.round(p / P_STEP)) < 1e-9;
     Object.assign(input, { max: maxP, step: onStep ? P_STEP : "any", value: p, disabled: this.isPuzzle });
     shown.textContent = onStep ? p.toFixed(3) : brief(p);
+    addNudges(input, P_STEP);
     input.onkeydown = ({ key }) => {
       if (!key.startsWith("Arrow") || input.step !== "any") return;
       const round = /Right|Up/.test(key) ? Math.floor : Math.ceil; // so that the key leads to the nearest step
@@ -81,6 +83,9 @@ class Panel {
       input.step = P_STEP;
       this.society.setP(input.valueAsNumber);
       shown.textContent = this.society.p.toFixed(3);
+      this.pointed = undefined; // a finger's inspection would stay in the place of what there is to say about p
+      this.agents.highlight(this.subject);
+      this.waiting = true;
       this.changed();
     };
   }
@@ -94,6 +99,7 @@ class Panel {
       this.clock.redraw();
     };
     show();
+    addNudges(input, Number(input.step));
     input.oninput = () => {
       show();
       aim(input.valueAsNumber);
@@ -102,22 +108,25 @@ class Panel {
     row.onpointerleave = input.onblur = () => aim();
     button.onclick = () => {
       this.society.push(Math.round(input.valueAsNumber * this.scene.n));
+      this.waiting = true;
       this.changed();
     };
   }
 
   wireButtons() {
-    const { society, clock } = this, menu = this.box.querySelector("select");
-    for (const speed of [...new Set([...SPEEDS, this.speed])].sort((a, b) => a - b)) {
+    const { society, clock, settings } = this, menu = this.box.querySelector("select"), tap = this.part("tap");
+    for (const speed of [...new Set([...SPEEDS, this.scene.speed, this.speed])].sort((a, b) => a - b)) {
       menu.add(new Option(speed, speed, false, speed === this.speed));
     }
     menu.onchange = () => {
-      this.speed = Number(menu.value);
+      this.speed = settings.speed = Number(menu.value);
       clock.redraw();
     };
-    this.part("tap").onsubmit = () => false; // it is a form only to keep its radio buttons to itself
+    tap.elements.tap.value = settings.tap ?? "recruits";
+    tap.onchange = () => (settings.tap = tap.elements.tap.value);
+    tap.onsubmit = () => false; // it is a form only to keep its radio buttons to itself
     this.part("play").onclick = () => clock.play(!clock.playing);
-    this.part("reset").onclick = () => this.restart([]);
+    this.part("reset").onclick = () => this.restart(this.scene.recruits);
     this.part("step").onclick = () => {
       clock.play(false);
       this.advance(society.n);
@@ -137,6 +146,7 @@ class Panel {
   restart(recruits) {
     this.society.restart(recruits);
     this.solved = false;
+    this.waiting = true; // for time to pass, without which the reader's last change has no effect
     for (const plot of [this.history, this.plane]) if (plot) plot.points = [];
     this.tell();
     this.changed();
@@ -145,6 +155,7 @@ class Panel {
 
   advance(updates) {
     this.society.advance(updates);
+    this.waiting = false;
     if (this.subject !== undefined) this.tell();
     this.changed();
   }
@@ -159,7 +170,7 @@ class Panel {
   choose(agent) {
     const { society } = this, { recruits } = society, most = this.scene.maxRecruits;
     this.tell();
-    if (this.part("tap").elements.tap.value === "inspects") return this.point(agent);
+    if (this.settings.tap === "inspects") return this.point(agent);
     if (society.recruited[agent]) society.recruited[agent] = 0;
     else if (recruits.length === most) {
       this.pointed = undefined;
@@ -198,8 +209,10 @@ class Panel {
   describe() {
     const { society, pointed, clock } = this, words = this.part("words");
     words.setAttribute("aria-live", clock.playing ? "off" : "polite");
-    write(words, pointed === undefined ? (this.story ?? this.hint) : portrait(society, pointed));
-    words.classList.toggle("pg-told", pointed !== undefined || this.story !== undefined);
+    const told = pointed === undefined ? this.story : portrait(society, pointed);
+    const needsPlay = this.waiting && !clock.playing && !this.isPuzzle && !this.scene.singleUpdates;
+    write(words, told ?? (needsPlay ? "Paused: press Play to see what follows. " : "") + hint(society, this.agents));
+    words.classList.toggle("pg-told", Boolean(told || needsPlay));
     write(this.part("tally"), `${society.count.toLocaleString("en")} of ${society.n.toLocaleString("en")} active`);
     if (this.isPuzzle) write(this.part("puzzle"), verdict(society, this.solved, clock.playing));
   }
@@ -213,66 +226,3 @@ class Panel {
     this.describe();
   }
 }
-
-/** Asks for frames only while there is something to show: out of view, or out of the page, a playground rests. */
-class Clock {
-  constructor(root) {
-    const restyle = () => this.redraw(true), theme = new MutationObserver(restyle);
-    new ResizeObserver(restyle).observe(root);
-    new IntersectionObserver((entries) => {
-      this.inView = entries.at(-1).isIntersecting;
-      this.last = undefined;
-      theme.disconnect(); // or the page would keep a removed playground alive
-      if (!this.inView) return;
-      for (const node of [document.documentElement, document.body]) theme.observe(node, { attributes: true });
-      restyle();
-    }).observe(root);
-  }
-
-  play(playing) {
-    this.playing = playing;
-    this.last = undefined;
-    write(this.panel.part("play"), playing ? "Pause" : "Play");
-    this.redraw();
-  }
-
-  redraw(afresh) {
-    this.afresh ||= afresh;
-    if (this.inView) this.request ??= requestAnimationFrame((now) => this.frame(now));
-  }
-
-  frame(now) {
-    // After a long gap, as in a hidden tab, the society goes on from where it was.
-    if (this.playing && this.inView) this.panel.run(Math.min(now - (this.last ?? now), 100) / 1000);
-    this.panel.draw(this.afresh);
-    Object.assign(this, { last: now, afresh: false, request: undefined });
-    if (this.playing) this.redraw();
-  }
-}
-
-function start(root) {
-  const scenes = JSON.parse(root.querySelector("script[type='application/json']").textContent);
-  const live = append(root, "div", "pg-live"), head = append(live, "div", "pg-head"), box = append(live, "div");
-  const title = append(head, "b"), clock = new Clock(root);
-  const choices = scenes.filter((scene) => "choice" in scene).map((scene) => {
-    const button = append(head, "button", "", scene.choice);
-    button.type = "button";
-    button.onclick = () => show(scene, clock.playing);
-    return button;
-  });
-
-  function show(scene, playing) {
-    title.textContent = scene.title ?? "";
-    head.hidden = !scene.title && !choices.length;
-    choices.forEach((button, i) => button.setAttribute("aria-current", scenes[i] === scene));
-    clock.panel = new Panel(root, box, scene, clock);
-    clock.play(playing && !scene.singleUpdates);
-    clock.panel.draw(true);
-  }
-
-  root.dataset.ready = "";
-  show(scenes[0], "autoplay" in root.dataset && !matchMedia("(prefers-reduced-motion: reduce)").matches);
-}
-
-// Not every notebook tells a script where it stands, so it starts whichever playground is waiting.
-document.querySelectorAll("[data-playground]:not([data-ready])").forEach(start);

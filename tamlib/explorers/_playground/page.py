@@ -10,6 +10,7 @@ from string import Template
 from typing import Any
 
 from tamlib._support import checks
+from tamlib._support.labels import chosen
 from tamlib.beyond.networks.recruits import why_impossible
 from tamlib.explorers._playground import scene
 from tamlib.explorers._playground.still import still
@@ -21,7 +22,7 @@ from tamlib.simulation import simulate
 from tamlib.societies import Network, Society, as_society
 
 MOST_IN_A_CROWD = 10_000
-_SCRIPTS = "society.js", "agents.js", "plots.js", "words.js", "controls.js"
+_SCRIPTS = "society", "names", "agents", "plots", "words", "sliders", "controls", "clock"
 _PALETTE = COLORS | {f"dark_{name}": color for name, color in DARK_COLORS.items()}
 
 
@@ -53,15 +54,15 @@ class Playground:
         return self._scenes[0].get("title") or f"{self._scenes[0]['n']:,} agents"
 
     def _html(self, *, autoplay: bool) -> str:
-        first = self._scenes[0]
+        first, active = self._scenes[0], scene.opening(self._scenes[0]).sum()
         data = json.dumps(self._scenes, default=lambda array: array.tolist(), separators=(",", ":"))
         data = data.replace("<", "\\u003c")  # so that no label can end the script element
-        code = "\n".join(map(_read, _SCRIPTS))
+        code = "\n".join(_read(f"{name}.js") for name in _SCRIPTS)
         style = Template(_read("playground.css")).substitute(_PALETTE)
         return (
             # JupyterLab would take the arrow keys for itself, and MathJax the labels that hold a dollar sign.
             '<div class="tam-playground mathjax_ignore tex2jax_ignore" data-lm-suppress-shortcuts="true" '
-            f'data-playground data-agents="{first["n"]}" data-active="{first["active"].sum()}" data-mcs="0"'
+            f'data-playground data-agents="{first["n"]}" data-active="{active}" data-mcs="0"'
             f"{' data-autoplay' if autoplay else ''}><style>{style}</style>{self._still}"
             f'<script type="application/json">{data}</script>'
             f'<script>(() => {{"use strict";\n{code}}})();</script></div>'
@@ -102,11 +103,12 @@ def playground(
     single_updates: bool = False,
     goal: float | None = None,
     max_recruits: int | None = None,
+    recruits: Iterable[Hashable] | None = None,
 ) -> Playground:
     """A society that runs in the browser, with no kernel, and that the reader can push.
 
-    Moving p changes the society that is running. Permanent roles follow p as they do in
-    ``simulate(resume=...)``: as few agents as possible change theirs. In a crowd, Push makes a chosen share
+    Moving p changes the society that is running. Permanent roles follow p: as few agents as possible change
+    theirs, and the same p always brings back the same anticonformists. In a crowd, Push makes a chosen share
     active at once. A click makes a drawn agent a recruit, who stays active until it is clicked again.
     On a network of up to 40, each agent shows how many active neighbours it has and how many it needs.
     Reset brings back the first state, and leaves p where it is.
@@ -140,6 +142,8 @@ def playground(
         nothing convinces, put the goal out of reach.
     max_recruits
         The most recruits at one time.
+    recruits
+        The labels of those who are recruits at first and after Reset, such as a result of `find_recruits`.
 
     Examples
     --------
@@ -153,7 +157,8 @@ def playground(
     <Playground: Tip the club. Show it in Jupyter, or .save('play.html') for a browser>
     """
     model, society = as_model(model), as_society(society)
-    _check_fit(society, positions=positions, goal=goal, max_recruits=max_recruits)
+    recruited = chosen(() if recruits is None else recruits, society, "recruits").tolist()
+    _check_fit(society, positions=positions, goal=goal, max_recruits=max_recruits, recruits=recruited or None)
     if speed is None:
         speed = 2 if scene.is_drawn(society) else 10
     options: scene.Scene = {
@@ -161,11 +166,15 @@ def playground(
         "speed": checks.number("speed", speed, 0.01, 1000),
         "maxP": checks.number("max_p", max_p, max(model.p, 1 / scene.P_STEPS), 1),
         "singleUpdates": checks.flag("single_updates", single_updates),
+        "recruits": recruited,
     }
     if goal is not None:
         options["goal"] = cutoffs(checks.share("goal", goal), society.n)[0]
     if max_recruits is not None:
         options["maxRecruits"] = checks.whole("max_recruits", max_recruits, 1)
+        if len(recruited) > max_recruits:
+            allowed = f"at most max_recruits = {max_recruits} agents"
+            raise ValueError(checks.complaint("recruits", allowed, len(recruited)))
     if goal is not None and max_recruits is not None:
         options["impossible"] = why_impossible(model, society, options["maxRecruits"], goal)
 

@@ -18,7 +18,7 @@ class Plot {
     this.svg.setAttribute("aria-label", description);
     const [left, name, right] = box.lastChild.children;
     name.textContent = xName;
-    this.ends = [left, right];
+    Object.assign(this, { name, ends: [left, right] });
     this.path("pg-grid", "M0 0H1M0 .5H1");
   }
 
@@ -43,7 +43,7 @@ class Plot {
 /** c(t) and p(t), which scroll by. */
 class History extends Plot {
   constructor(parent, society) {
-    super(parent, "Over time", "steps (MCS)", "The share of active agents over time");
+    super(parent, "Over time", "", "The share of active agents over time");
     this.society = society;
     this.key("pg-c", "share active");
     this.key("pg-p", "p");
@@ -68,7 +68,11 @@ class History extends Plot {
     this.fill.setAttribute("d", `${path}V1H${c[0][0].toFixed(4)}Z`);
     this.dot(c.at(-1));
     this.p.setAttribute("d", line(curve("p")));
-    this.ends.forEach((end, side) => write(end, Math.floor(start + side * span).toLocaleString("en")));
+    // Long numbers leave less room under the axis.
+    const [first, last] = [start, start + span].map((time) => Math.floor(time).toLocaleString("en"));
+    write(this.ends[0], last.length > 7 ? "" : first);
+    write(this.name, last.length > 3 ? "MCS" : "steps (MCS)");
+    write(this.ends[1], last);
   }
 }
 

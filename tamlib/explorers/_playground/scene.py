@@ -45,9 +45,15 @@ def rule(model: Model, society: Society, run: Any) -> Scene:
         models = (replace(model, p=step / P_STEPS) for step in range(P_STEPS + 1))
         scene["roleCounts"] = [each.anticonformist_count(n) for each in models]
         scene["roles"] = run["anticonformist"].values.astype(int)
+        scene["namedRoles"] = 0 if model.permanent_roles is True else int(scene["roles"].sum())
     if isinstance(society, Network):
         scene["audience"] = np.split(society.audience.indices, society.audience.indptr[1:-1])
     return scene
+
+
+def opening(scene: Scene) -> Ints:
+    """Each agent's first state, with the recruits active."""
+    return scene["active"] | np.isin(np.arange(scene["n"]), scene["recruits"])
 
 
 def _thresholds(law: Law, kept: Any, seen: Ints, ties: Ties) -> Scene:
@@ -76,7 +82,6 @@ def stage(society: Society, places: Floats) -> Scene:
         return {"cells": places.astype(int)}
     is_named = society.n <= networks.MOST_NAMED  # a named agent is larger, to hold its name and two counts
     size = networks.diameter(places, arrows=networks.has_arrows(society), largest=2 if is_named else 1.6)
-    names = [str(label).strip() or repr(label) for label in society.labels]
     links = Links(society, places, size)
     swings = (links.controls - places[links.pairs].mean(axis=0)).round(4)
     curved = np.flatnonzero(swings.any(axis=1))  # the script draws all other links straight
@@ -85,8 +90,8 @@ def stage(society: Society, places: Floats) -> Scene:
         "diameter": size,
         "extent": 2 * np.vstack([abs(places) + size / 2, *abs(links.curves[curved])]).max(axis=0),
         "swings": {"{},{}".format(*sorted(links.pairs[:, link])): swings[link] for link in curved},
-        "names": names,
-        "nameSides": links.name_sides(dict(enumerate(names))) if is_named else None,
+        "names": [str(label).strip() or repr(label) for label in society.labels],
+        "isNamed": is_named,
     }
 
 

@@ -18,7 +18,12 @@ class Society {
     this.n = scene.n;
     this.p = scene.p;
     this.random = generator(scene.seed);
-    this.roleCount = scene.roles?.filter(Boolean).length;
+    if (scene.roles) {
+      // Roles are handed out along one queue, headed by those who have them at first. So a p always has the same cast.
+      const lots = scene.roles.map(generator([...scene.seed].reverse()));
+      this.queue = [...lots.keys()].sort((a, b) => scene.roles[b] - scene.roles[a] || lots[a] - lots[b]);
+      this.castRoles(scene.roles.filter(Boolean).length);
+    }
     this.restart([]);
   }
 
@@ -30,8 +35,6 @@ class Society {
     this.activeNeighbours = new Int32Array(n);
     this.defied = new Uint8Array(n); // whether the agent's last act was anticonformity
     this.recruited = new Uint8Array(n);
-    this.roles = scene.roles && Uint8Array.from(scene.roles);
-    this.castRoles();
     scene.active.forEach((state, agent) => this.set(agent, state));
     recruits.forEach((agent) => this.recruit(agent));
   }
@@ -92,17 +95,18 @@ class Society {
   setP(p) {
     const counts = this.scene.roleCounts;
     this.p = p;
-    this.roleCount = counts?.[Math.round(p * (counts.length - 1))];
-    this.castRoles();
+    if (counts) this.castRoles(counts[Math.round(p * (counts.length - 1))]);
   }
 
-  castRoles() {
-    if (this.roles) for (const agent of this.fewestToChange(this.roles, this.roleCount)) this.roles[agent] ^= 1;
+  castRoles(count) {
+    this.roleCount = count;
+    this.roles = new Uint8Array(this.n);
+    for (const agent of this.queue.slice(0, count)) this.roles[agent] = 1;
   }
 
   /** Make `count` agents active, as far as the recruits allow. */
   push(count) {
-    for (const agent of this.fewestToChange(this.active, count, this.recruited)) {
+    for (const agent of this.fewestToChange(count)) {
       this.set(agent, 1 - this.active[agent]);
       this.defied[agent] = 0;
     }
@@ -114,10 +118,10 @@ class Society {
     this.set(agent, 1);
   }
 
-  /** The agents, chosen at random, whose marks must change for `wanted` to be marked. */
-  fewestToChange(marks, wanted, spared = []) {
-    const surplus = marks.reduce((sum, mark) => sum + mark, 0) - wanted;
-    const pool = [...marks.keys()].filter((agent) => marks[agent] === (surplus > 0 ? 1 : 0) && !spared[agent]);
+  /** The agents, chosen at random, who must change for `wanted` to be active. */
+  fewestToChange(wanted) {
+    const { active, recruited } = this, surplus = this.count - wanted;
+    const pool = [...active.keys()].filter((agent) => active[agent] === (surplus > 0 ? 1 : 0) && !recruited[agent]);
     const chosen = [];
     while (chosen.length < Math.abs(surplus) && pool.length) {
       const place = Math.floor(this.random() * pool.length);

@@ -10,7 +10,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from tamlib._support.checks import Floats
-from tamlib.explorers._playground.scene import Scene, is_drawn
+from tamlib.explorers._playground.scene import Scene, is_drawn, opening
 from tamlib.figures.networks import INACTIVE, draw_network
 from tamlib.figures.style import COLORS, RC
 from tamlib.societies import Society
@@ -18,20 +18,21 @@ from tamlib.societies import Society
 
 def still(scene: Scene, society: Society, places: Floats) -> str:
     """HTML for the agents at the start, beside the mean field's branches if the scene has them."""
-    n, active, png = society.n, scene["active"].sum(), io.BytesIO()
+    states, recruits = opening(scene), [society.labels[agent] for agent in scene["recruits"]]
+    n, active, png = society.n, states.sum(), io.BytesIO()
     caption = f"{active:,} of {n:,} agents start active (blue), at p = {scene['p']:g}."
-    colors = np.where(scene["active"], "blue", INACTIVE)
+    caption += " Recruits have a star." * bool(recruits)
+    colors = np.where(states, "blue", INACTIVE)
     if "roles" in scene:
-        colors = np.where(scene["roles"], np.where(scene["active"], "red", "orange"), colors)
+        colors = np.where(scene["roles"], np.where(states, "red", "orange"), colors)
         caption += " Anticonformists are red if active, and orange if not."
     with rc_context(RC), warnings.catch_warnings():
         # The running playground has the browser's fonts, so a letter that is missing here does not matter.
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure = Figure((7, 3.4))
         agents = figure.add_axes((0, 0, 0.58 if "branches" in scene else 1, 1))
-        draw_network(
-            agents, society, values=colors, positions=places, labels=None if is_drawn(society) else False
-        )
+        labels = None if is_drawn(society) else False
+        draw_network(agents, society, values=colors, marked=recruits, positions=places, labels=labels)
         if "branches" in scene:
             plane = figure.add_axes((0.67, 0.17, 0.3, 0.73), xlim=(0, scene["maxP"]), xlabel="p", ylabel="c")
             for branch in scene["branches"]:

@@ -10,6 +10,8 @@ _STEPS = """(root, steps) => {
     return Array.from({length: steps}, () => (step.click(), root.dataset.active)).join();
 }"""
 
+PHONE = {"viewport": {"width": 390, "height": 664}, "has_touch": True, "is_mobile": True}
+
 #: Counts the frames that the page asks for, in `window.asked`.
 COUNT_FRAMES = """{
     const ask = window.requestAnimationFrame;
@@ -30,6 +32,20 @@ def quantile_model(p, n):
 def frames_asked(page):
     """How many frames the playgrounds ask for while ten pass, once they have had time to come to rest."""
     return page.evaluate("async () => { await framesPass(6); asked = 0; await framesPass(10); return asked }")
+
+
+def swipe(element, along, across, down):
+    """A real finger lands at the share `along` of the element's width, and moves by so many pixels."""
+    box, session = element.bounding_box(), element.page.context.new_cdp_session(element.page)
+    x, y = box["x"] + along * box["width"], box["y"] + box["height"] / 2
+    for step in range(9):
+        point = {"x": x + across * step / 8, "y": y + down * step / 8}
+        session.send(
+            "Input.dispatchTouchEvent",
+            {"type": "touchMove" if step else "touchStart", "touchPoints": [point]},
+        )
+    element.page.wait_for_timeout(120)  # it comes to rest, or the page would glide on
+    session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
 
 class Driver:

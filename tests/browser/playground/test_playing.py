@@ -11,11 +11,10 @@ from scipy.spatial.distance import cdist
 
 import tamlib as tam
 from tamlib import explorers
-from tests.browser.playground.driver import Driver, frames_asked, quantile_model
+from tests.browser.playground.driver import PHONE, Driver, frames_asked, quantile_model
 
 N = 2000
 LINE = nx.path_graph(["Ann", "Bo", "Cy", "Di"])
-PHONE = {"viewport": {"width": 390, "height": 664}, "has_touch": True, "is_mobile": True}
 
 #: The three points of each link's curve, each arrowhead's tip, and each agent's centre and radius.
 LINKS_IN_PIXELS = """root => {
@@ -124,7 +123,11 @@ def test_as_few_roles_change_as_a_new_p_needs(show, roles):
 
     first, more, fewer = cast("0.2"), cast("0.5"), cast("0.35")
     assert (len(first), len(more), len(fewer)) == (4, 10, 7)
-    assert first < more > fewer
+    assert first < fewer < more
+    assert ("3 more picked at random" in playground.root.inner_text()) == (roles is not True)
+    assert cast("0") == set() and cast("0.1") < first == cast("0.2")
+    playground.button("Reset").click()
+    assert cast("0.2") == first
 
 
 @pytest.mark.parametrize("way", ["click", "Enter", "Space", "tap"])
@@ -330,6 +333,35 @@ def test_a_button_changes_to_another_society(show, crowd, line):
     assert (playground.active, playground.mcs) == (0, 0)
 
 
+def test_a_change_of_society_keeps_the_speed_and_the_kind_of_tap_that_the_reader_chose(show, crowd, line):
+    playground = show(explorers.playgrounds({"many": crowd, "few": line, "again": line}), **PHONE)
+    speed = playground.root.get_by_role("combobox")
+    playground.button("few").tap()
+    expect(speed).to_have_value("2")
+    speed.select_option("100")
+    playground.root.get_by_role("radio", name="inspects").tap()
+    playground.button("again").tap()
+    expect(speed).to_have_value("100")
+    expect(playground.root.get_by_role("radio", name="inspects")).to_be_checked()
+    playground.button("Bo").tap()
+    expect(playground.root).to_contain_text("Bo (inactive) sees")
+
+
+@pytest.mark.parametrize("goal", [None, 1])
+def test_a_saved_plan_opens_with_its_recruits_and_reset_returns_to_them(show, goal):
+    model, club = tam.Model(0, 0.5), nx.karate_club_graph()
+    plan = tam.find_recruits(model, club)
+    playground = show(explorers.playground(model, club, recruits=plan, goal=goal, seed=1))
+    starred = playground.root.get_by_role("button", pressed=True)
+    for _ in range(2):
+        expect(starred).to_have_text(list(map(str, plan)))
+        assert (playground.active, playground.mcs) == (len(plan), 0)
+        assert playground.steps(60)[-1] == 34
+        playground.button(plan[0]).click()
+        expect(starred).to_have_count(len(plan) - 1)
+        playground.button("Reset").click()
+
+
 def test_two_on_a_page_share_nothing(show, crowd):
     first = show([crowd, crowd], reduced_motion="reduce")
     second = Driver(first.page, 1)
@@ -356,7 +388,13 @@ def test_it_runs_only_while_it_is_in_view_and_in_the_page(show, crowd):
 def test_it_starts_paused_for_a_reader_who_wants_less_motion(show, crowd):
     playground = show([crowd], reduced_motion="reduce")
     assert (frames_asked(playground.page), playground.mcs) == (0, 0)
-    expect(playground.button("Play")).to_be_visible()
+    expect(playground.root).to_contain_text("press Play")
+    playground.button("Step").click()
+    expect(playground.root).not_to_contain_text("press Play")
+    playground.p.fill("0.3")
+    expect(playground.root).to_contain_text("press Play")
+    playground.button("Play").click()
+    expect(playground.root).not_to_contain_text("press Play")
 
 
 def test_the_dots_follow_the_theme(show, crowd):
