@@ -6,6 +6,7 @@
   const FRAME_MS = 180;
   const SLOWEST_FRAME_MS = 450;
   const SHORTEST_PLAY_MS = 6000;
+  const THINNEST_BAR = 3; // pixels
 
   async function decompress(text) {
     const binary = atob(text);
@@ -93,11 +94,12 @@
     return element;
   }
 
-  // Path data from points in pixels. A dot is a stroke of no length with round ends.
+  // Path data from points in pixels. A dot is a stroke of no length with round ends, and a diamond has square ones.
   function outline(style, points, { floor, top, bottom }) {
     const strokes = {
       dots: (point) => `M${point}h0`,
       rings: (point) => `M${point}h0`,
+      diamonds: (point) => `M${point}l.01.01`,
       bars: (point) => `M${point}V${floor}`,
       rule: ([x]) => `M${x},${top}V${bottom}`,
     };
@@ -113,7 +115,7 @@
       add(group, "path", { class: "tam-fill", d: `M${shown.join("L")}V${box.floor}H${shown[0][0]}Z` });
     }
     if (style === "bars" && points.length > 1) {
-      width = box.spacing > 5 ? box.spacing * 0.8 : box.spacing + 0.3;
+      width = box.spacing > 5 ? box.spacing * 0.8 : Math.max(box.spacing + 0.3, THINNEST_BAR);
     }
     add(group, "path", { class: "tam-stroke", d, "stroke-width": width });
     if (style === "rings") add(group, "path", { class: "tam-hole", d, "stroke-width": width - 2.6 });
@@ -122,7 +124,8 @@
   function drawPanel(svg, panel, lookUp, { width, height }) {
     const [xLow, xHigh, xTicks, xLabels] = lookUp(panel.x.scale);
     const [yLow, yHigh, yTicks, yLabels] = lookUp(panel.y.scale);
-    const [left, right, top, bottom] = [yTicks.length ? 54 : 8, width - 8, 6, height - 42];
+    const left = yTicks.length ? Math.max(54, ...yLabels.map((label) => 18 + 6 * label.length)) : 8;
+    const [right, top, bottom] = [width - 8, 6, height - 42];
     const across = (x) => +(left + ((x - xLow) / (xHigh - xLow)) * (right - left)).toFixed(2);
     const up = (y) => +(bottom - ((y - yLow) / (yHigh - yLow)) * (bottom - top)).toFixed(2);
 
@@ -150,6 +153,48 @@
       const points = xs.map((x, i) => (Number.isNaN(x + ys[i]) ? null : [across(x), up(ys[i])]));
       const spacing = Math.abs(across(xs.at(-1)) - across(xs[0])) / (xs.length - 1);
       drawCurve(plot, curve, points, { top, bottom, floor: panel.y.log ? bottom : up(0), spacing });
+    }
+  }
+
+  // A browser moves a slider to a finger as it lands, though it may only mean to scroll. So the value is held
+  // until the finger goes sideways. The playground, which must do without this file, has the same in sliders.js.
+  function holdWhileScrolling(input) {
+    const on = (type, listener) => input.addEventListener(type, listener, { passive: false });
+    let held; // where the finger landed, the value before, and the one under the finger
+    on("pointerdown", ({ pointerType, clientX, clientY }) => {
+      held = pointerType === "mouse" ? undefined : { x: clientX, y: clientY, before: input.value };
+    });
+    // A touch that stops a gliding page cannot be cancelled, and is no tap.
+    on("touchstart", ({ cancelable }) => held && (held.stopsPage = !cancelable));
+    on("pointermove", ({ clientX, clientY }) => {
+      if (held && Math.abs(clientX - held.x) > Math.max(8, Math.abs(clientY - held.y))) held = undefined;
+    });
+    on("input", (event) => {
+      if (!held) return;
+      [held.under, input.value] = [input.value, held.before];
+      event.stopImmediatePropagation();
+    });
+    on("pointerup", () => { // which does not come if the page has scrolled
+      const { under, stopsPage } = held ?? {};
+      held = undefined;
+      if (under === undefined || stopsPage) return;
+      input.value = under;
+      input.dispatchEvent(new Event("input"));
+    });
+    for (const end of ["touchend", "touchcancel", "keydown"]) on(end, () => (held = undefined));
+  }
+
+  // A finger cannot drag to one value in a hundred, so it gets a button for each way. A keyboard has its arrows.
+  function addNudges(input) {
+    for (const [way, word, sign] of [[-1, "Previous", "‹"], [1, "Next", "›"]]) {
+      const button = document.createElement("button");
+      Object.assign(button, { type: "button", className: "tam-nudge", textContent: sign, tabIndex: -1 });
+      button.setAttribute("aria-label", `${word} value of ${input.labels[0].textContent}`);
+      button.addEventListener("click", () => {
+        input.valueAsNumber += way;
+        input.dispatchEvent(new Event("input"));
+      });
+      input[way < 0 ? "before" : "after"](button);
     }
   }
 
@@ -182,6 +227,8 @@
 
     listen() {
       for (const input of this.inputs) {
+        holdWhileScrolling(input);
+        addNudges(input);
         input.addEventListener("input", () => {
           if (input === this.clock) this.pause();
           this.change();

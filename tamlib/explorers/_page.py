@@ -7,12 +7,13 @@ import numpy as np
 
 from tamlib.explorers._declaration import Declaration
 from tamlib.explorers._grid import compress, tabulate
-from tamlib.explorers._picture import HEIGHT, STYLE, panel_width, picture, trace
+from tamlib.explorers._picture import HEIGHT, MARKS, STYLE, panel_width, picture, trace
 from tamlib.explorers.parts import Curve, Panel, Slider
 
 
 def _key(curve: Curve) -> str:
-    x = np.array({"dots": [10], "rings": [10], "rule": [10], "bars": [4, 10, 16]}.get(curve.style, [1, 19]))
+    places = {"bars": [4, 10, 16]} | {style: [10] for style in (*MARKS, "rule")}
+    x = np.array(places.get(curve.style, [1, 19]))
     return (
         '<span style="display:inline-block;margin-right:.8em">'
         '<svg class="tam-picture" width="20" height="12" aria-hidden="true" style="margin-right:.25em">'
@@ -27,7 +28,8 @@ def legend(panel: Panel) -> str:
 
 def code_line(code: str) -> str:
     """One click selects all of it."""
-    return f'<code style="user-select:all;line-height:1.5">{escape(code)}</code>' if code else ""
+    style = "-webkit-user-select:all;user-select:all;line-height:1.5"
+    return f'<code style="{style}">{escape(code)}</code>' if code else ""
 
 
 def _panels(explorer: Declaration, pictures: list[bytes] | None) -> str:
@@ -61,8 +63,9 @@ def still(explorer: Declaration, advice: str, pictures: list[bytes] | None = Non
 def _control(explorer: Declaration, slider: Slider) -> str:
     key, index = f"{explorer.name}.{slider.name}", slider._index(slider.default)
     play = '<button type="button" class="tam-play" disabled>Play</button>' * slider.playable
+    kind = "tam-slider tam-long" if len(slider.values) > 12 else "tam-slider"
     return (
-        f'<div class="tam-slider"><label for="{key}">{escape(slider.label)}</label>'
+        f'<div class="{kind}"><label for="{key}">{escape(slider.label)}</label>'
         f'<span class="tam-track">{play}<input type="range" id="{key}" name="{slider.name}" min="0" '
         f'max="{len(slider.values) - 1}" value="{index}" autocomplete="off" disabled></span>'
         f'<span class="tam-value" style="min-width:{max(map(len, slider._texts))}ch">'

@@ -17,6 +17,10 @@ from tamlib.figures._dark import on_dark
 
 #: Sizes are in CSS pixels.
 HEIGHT = 240
+#: A thinner bar is lost from sight if it stands alone.
+_THINNEST_BAR = 3
+#: What is drawn from each point. A dot is a round stroke of no length, and a diamond a square one, aslant.
+MARKS = {"dots": "h0", "rings": "h0", "diamonds": "l.01.01"}
 
 #: The colours and lines of a picture, and of the keys of its legend.
 STYLE = f"<style>{files(__package__).joinpath('picture.css').read_text('utf-8')}</style>"
@@ -33,10 +37,10 @@ def ink(curve: Curve) -> str:
 
 
 def trace(curve: Curve, x: Floats, y: Floats, floor: float) -> str:
-    """A curve through pixels. Bars and areas stand on `floor`. A dot is a round stroke of no length."""
+    """A curve through pixels. Bars and areas stand on `floor`."""
     shown = np.isfinite(x + y)
     points = [f"{across:.1f},{up:.1f}" for across, up in zip(x[shown], y[shown], strict=True)]
-    stroke = {"dots": "h0", "rings": "h0", "bars": f"V{floor:.1f}", "rule": f"V0V{HEIGHT}"}.get(curve.style)
+    stroke = {**MARKS, "bars": f"V{floor:.1f}", "rule": f"V0V{HEIGHT}"}.get(curve.style)
     moves = np.where(np.append(False, shown[:-1])[shown] & (stroke is None), "L", "M")
     path = "".join(f"{move}{point}{stroke or ''}" for move, point in zip(moves, points, strict=True))
     width, fill = curve._width, ""
@@ -44,7 +48,7 @@ def trace(curve: Curve, x: Floats, y: Floats, floor: float) -> str:
         fill = f'<path class="tam-fill" d="M{"L".join(points)}V{floor:.1f}H{x[shown][0]:.1f}Z"/>'
     if curve.style == "bars" and x.size > 1:
         spacing = abs(x[1] - x[0])
-        width = spacing * 0.8 if spacing > 5 else spacing + 0.3
+        width = spacing * 0.8 if spacing > 5 else max(spacing + 0.3, _THINNEST_BAR)
     line = f'<path class="tam-stroke" d="{path}" stroke-width="{width:.2f}"/>'
     hole = f'<path class="tam-hole" d="{path}" stroke-width="{width - 2.6:.2f}"/>' * (curve.style == "rings")
     return f'<g class="tam-{curve.style}" style="{ink(curve)}">{fill}{line}{hole}</g>'
@@ -53,7 +57,8 @@ def trace(curve: Curve, x: Floats, y: Floats, floor: float) -> str:
 def picture(panel: Panel, curves: Sequence[Points], width: int) -> bytes:
     """An SVG file of the panel, whose curves have these points."""
     x, y = panel._scales(curves)
-    left, right, top, bottom = 54 if y.ticks else 8, width - 8, 6, HEIGHT - 42
+    left = max(54, 18 + 6 * max(map(len, y.labels))) if y.ticks else 8
+    right, top, bottom = width - 8, 6, HEIGHT - 42
     parts, x_name, y_name = [], str(panel.x.label), str(panel.y.label)
     for at, label in zip(x.pixels(x.ticks, left, right), x.labels, strict=True):
         parts.append(f'<path class="tam-axis" d="M{at:.1f},{bottom}v4"/>')

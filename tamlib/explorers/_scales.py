@@ -46,12 +46,19 @@ def round_limits(arrays: Iterable[Floats], otherwise: tuple[float, float] = (0, 
     return (-low, high) if low or high else otherwise
 
 
+def _round_places(low: float, high: float, log: bool) -> Floats:
+    if log and math.floor(high) <= math.ceil(low):  # there are not two powers of ten to mark
+        numbers = _round_places(10**low, 10**high, False)
+        return np.log10(numbers[numbers > 0])
+    locator = MaxNLocator(5, steps=[1, 2, 3, 5, 10] if log else [1, 2, 5, 10], integer=log)
+    return np.asarray(locator.tick_values(low, high))
+
+
 @lru_cache(maxsize=1024)
 def scale(low: float, high: float, log: bool, has_ticks: bool) -> Scale:
     """A margin keeps a curve that runs along a limit in full view."""
     margin = 0.035 * (high - low)
-    locator = MaxNLocator(5, steps=[1, 2, 3, 5, 10] if log else [1, 2, 5, 10], integer=log)
-    candidates = np.asarray(locator.tick_values(low, high)).tolist() if has_ticks else []
+    candidates = _round_places(low, high, log).tolist() if has_ticks else []
     ticks = [
         float(f"{tick:.12g}") + 0.0 for tick in candidates if low - margin / 9 <= tick <= high + margin / 9
     ]
@@ -60,4 +67,5 @@ def scale(low: float, high: float, log: bool, has_ticks: bool) -> Scale:
 
 
 def _log_label(exponent: float) -> str:
-    return power_of_ten(int(exponent)) if exponent and exponent.is_integer() else f"{10**exponent:.3g}"
+    is_power = exponent.is_integer() and exponent not in (0, 1)
+    return power_of_ten(int(exponent)) if is_power else f"{10**exponent:g}"

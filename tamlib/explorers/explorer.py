@@ -7,6 +7,10 @@ from typing import Any
 from tamlib.explorers._declaration import Declaration
 from tamlib.explorers._page import interactive, still
 
+#: For picture.css, since a browser without ``:has`` cannot tell which of JupyterLab's outputs holds a still.
+_MARK_STILLS = """<script>document.querySelectorAll(".tam-still").forEach((still) =>
+    still.closest(".jp-OutputArea-child")?.classList.add("tam-holds-still"))</script>"""
+
 
 class Explorer(Declaration):
     """Sliders, and plots that follow them. Make it the last line of a notebook cell to show it.
@@ -84,7 +88,8 @@ class Explorer(Declaration):
             # still figure is an output of its own, which the widget hides for as long as it lives.
             live = Live(self)
             advice = "This is a still figure. For sliders, run the cell."
-            publish_display_data({"text/html": still(self, advice, live.pictures, live.key), **text})
+            figure = still(self, advice, live.pictures, live.key)
+            publish_display_data({"text/html": figure + _MARK_STILLS, **text})
             # Spelt out, since ipywidgets 7 and 8 have no method in common for it.
             view = {"version_major": 2, "version_minor": 0, "model_id": live.box.model_id}
             publish_display_data({"application/vnd.jupyter.widget-view+json": view, "text/html": "<p></p>"})

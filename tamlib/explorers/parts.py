@@ -20,7 +20,7 @@ from tamlib.figures.style import RC
 Value = float | str
 Values = Mapping[str, Value]
 Points = tuple[Floats, Floats]
-Style = Literal["line", "dashed", "dotted", "area", "bars", "dots", "rings", "rule"]
+Style = Literal["line", "dashed", "dotted", "area", "bars", "dots", "rings", "diamonds", "rule"]
 
 
 class Formula:
@@ -189,6 +189,8 @@ class Axis:
     def _scale(self, places: Iterable[Floats]) -> Scale:
         if self.limits is None:
             low, high = round_limits(places, otherwise=(-1, 0) if self.log else (0, 1))
+            if self.log:
+                low, high = math.floor(low), math.ceil(high)
         else:
             low, high = np.log10(np.array(self.limits, float)) if self.log else self.limits
         return scale(float(low), float(high), self.log, self.ticks)
@@ -210,7 +212,7 @@ class Curve:
         "blue", "red", "green", "orange", "purple", "sky", "grey" or "black", from the book's palette, or any
         other colour that matplotlib knows. "C0", "C1" and so on count through that palette.
     style
-        "line", "dashed", "dotted", "area", "bars", "dots", "rings", or "rule" for vertical lines.
+        "line", "dashed", "dotted", "area", "bars", "dots", "rings", "diamonds", or "rule" for vertical lines.
     size
         The width of the line or the dots in pixels, if not the style's own.
 
@@ -243,7 +245,7 @@ class Curve:
 
     @property
     def _width(self) -> float:
-        return float(self.size or {"dots": 9, "rings": 9, "rule": 1.5}.get(self.style, 2.2))
+        return float(self.size or {"dots": 9, "rings": 9, "diamonds": 8, "rule": 1.5}.get(self.style, 2.2))
 
     def _points(self, values: Values) -> Points:
         result = self._formula(values)

@@ -59,7 +59,7 @@ def assert_shows(root, explorer, values):
         for curve, path in zip(panel.curves, plot["paths"], strict=True):
             x, y = panel._placed(curve, values)
             shown = np.isfinite(x + y)
-            pixels = np.array(re.findall(r"[ML]([^,]+),([^MLVh]+)", path), float).reshape(-1, 2)
+            pixels = np.array(re.findall(r"[ML]([^,]+),([^MLVhl]+)", path), float).reshape(-1, 2)
             assert_drawn_at(pixels[:, 0], x[shown], panel.x, plot["x"])
             if curve.style != "rule":
                 assert_drawn_at(pixels[:, 1], y[shown], panel.y, plot["y"])

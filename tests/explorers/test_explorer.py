@@ -109,6 +109,14 @@ def test_a_fitted_axis_holds_the_values_and_can_be_read(values):
     assert len(set(axis.labels)) == len(axis.ticks) >= 2
 
 
+@pytest.mark.parametrize(
+    ("limits", "labels"),
+    [(None, ("10⁻¹", "1")), ((0.4, 1), ("0.4", "0.6", "0.8", "1")), ((5, 25), ("5", "10", "15", "20", "25"))],
+)
+def test_a_short_logarithmic_axis_has_round_ticks(limits, labels):
+    assert Axis("y", limits, log=True)._scale([np.log10([0.49, 0.51])]).labels == labels
+
+
 def test_the_grid_holds_every_combination():
     grid = grid_in(_page.interactive(toy(status=lambda b: f"b is {b}")))
     table = grid["panels"][0]["curves"][0]["y"]

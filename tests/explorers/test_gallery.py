@@ -8,6 +8,7 @@ import pytest
 
 import tamlib as tam
 from tamlib import explorers, paper
+from tamlib.explorers._gallery.common import as_code
 from tamlib.explorers._widget import Live
 
 pytestmark = pytest.mark.filterwarnings("error::tamlib.ApproximationWarning")
@@ -41,14 +42,21 @@ def test_axes_fit_their_curves_at_corners_presets_and_typed_values(name):
             points = [table(live._plotted) for table in tables]
             for i, (axis, scale) in enumerate(zip((panel.x, panel.y), panel._scales(points), strict=True)):
                 places = np.concatenate([[0], *(curve[i] for curve in points)])
-                if axis.label == "MCS":  # astronomical times leave the plot, and the status line gives them
-                    places = places.clip(0, 9)
+                if axis.label == "MCS":  # longer times than the status line's may leave the plot
+                    places = np.array([0, 9, *(np.fmin.reduce(curve[i]) for curve in points)])
                 assert scale.low <= np.nanmin(places) and np.nanmax(places) <= scale.high, (
                     panel.title,
                     values,
                 )
-                if axis.limits is None and (extent := np.nanmax(places) - np.nanmin(places)) > 1e-9:
-                    assert extent > 0.55 * (scale.high - scale.low), (panel.title, values)
+                extent = np.nanmax(places) - np.nanmin(places)
+                if axis.log:  # it has whole decades
+                    extent = np.ceil(extent)
+                    assert len(scale.ticks) > 1 and all(tick.is_integer() for tick in scale.ticks)
+                if axis.limits is None and extent > 1e-9:
+                    assert extent > (0.5 if axis.label == "MCS" else 0.55) * (scale.high - scale.low), (
+                        panel.title,
+                        values,
+                    )
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -77,6 +85,27 @@ def test_first_values_are_arguments_also_off_the_grid(name):
 )
 def test_the_line_of_python_gives_the_model(name, model):
     assert eval(getattr(explorers, name)().code(**typed_values(name)), {"tam": tam}) == model
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"ties": "inactive"},
+        {"anti_thresholds": 0},
+        {"permanent_roles": []},
+        {"permanent_roles": ["Ann", 0]},
+        {
+            "ties": "random",
+            "redraw_thresholds": True,
+            "anti_thresholds": tam.Beta(2, 3),
+            "permanent_roles": True,
+        },
+    ],
+)
+def test_the_line_of_python_has_just_the_arguments_that_are_not_the_default(options):
+    model = tam.Model(0, 0.5, **options)
+    assert eval(as_code(model), {"tam": tam}) == model
+    assert set(re.findall(r"(\w+)=", as_code(model))) == set(options)
 
 
 def test_the_societys_line_of_python_replays_its_run():
@@ -123,7 +152,8 @@ def test_the_grids_hold_the_papers_parameters():
     [
         ("one_threshold", {"p": 0.2, "r": 0.6}, "Two stable states, c = 0.20 and 0.80; critical mass 0.60."),
         ("one_threshold", {"p": 0.4, "r": 0.6}, "One stable state, c = 0.40. The flow also stops at 0.60"),
-        ("one_threshold", {"p": 0.8, "r": 0.6}, "pinned at c = 0.60"),
+        ("one_threshold", {"p": 0.8, "r": 0.6}, "from both sides and is pinned at c = 0.60"),
+        ("one_threshold", {"p": 1, "r": 1}, "from below and is pinned at c = 1.00"),
         ("beta_thresholds", {"p": 0.1, "alpha": 5, "beta": 8}, "c = 0.10 and 0.90; critical mass 0.28."),
         ("beta_thresholds", {"p": 0, "alpha": 1, "beta": 1}, "Every share c is a fixed point"),
         ("beta_thresholds", {"p": 0.148}, "Two stable states"),
@@ -166,10 +196,30 @@ def test_near_a_fold_no_share_is_listed_as_both_stable_and_critical(distance):
     assert len(set(shares)) == len(shares) == 3
 
 
-def test_the_times_that_the_slider_reaches_fill_most_of_the_axis_of_lifetimes():
+@pytest.mark.parametrize(("p", "stable", "pinned"), [(0.2, [0.2, 0.8], []), (0.8, [], [0.6])])
+def test_a_pinned_state_is_a_diamond_and_not_keyed_as_stable(p, stable, pinned):
+    explorer = explorers.one_threshold(p=p)
+    assert curve(explorer, 1, "stable")[0] == pytest.approx(stable)
+    assert curve(explorer, 1, "pinned")[0] == pytest.approx(pinned)
+    assert explorer.panels[1].curves[-1].style == explorer.panels[2].curves[-1].style == "diamonds"
+
+
+@pytest.mark.parametrize("thresholds", ["r = 0.5", "Beta(8, 5)"])
+@pytest.mark.parametrize("p", [0.02, 0.1])
+def test_both_times_to_switch_are_marked_inside_the_plot(thresholds, p):
+    explorer = explorers.lifetimes(thresholds=thresholds, p=p, mcs=0)
+    panel = explorer.panels[1]
+    points = [panel._placed(each, explorer._values({})) for each in panel.curves]
+    chain, low = tam.Chain(eval(explorer.code(), {"tam": tam}), 100), round(100 * p)
+    waits = np.log10([chain.passage_time(100 - low, low), chain.passage_time(low, 100 - low)])
+    assert [y[0] for _, y in points[-2:]] == pytest.approx(waits)
+    assert waits.max() < panel._scales(points)[1].high
+
+
+def test_the_times_that_the_slider_reaches_fill_most_of_the_axis_unless_a_wait_is_far_longer():
     explorer = explorers.lifetimes()
     panel, longest = explorer.panels[1], explorer.sliders[-1].values[-1]
-    for values in [{}, *explorer.presets.values()]:
+    for values in [{}, explorer.presets["Still in the high state"], explorer.presets["Both states visited"]]:
         _, axis = panel._scales([panel._placed(each, explorer._values(values)) for each in panel.curves])
         assert 0.6 < np.log10(longest) / (axis.high - axis.low) < 1
 

@@ -1,7 +1,7 @@
 """Explorers of the Markov chain of a finite society, whose agents have one threshold or redraw theirs."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy import signal
 from tamlib._support.checks import Floats
 from tamlib.explorers._gallery import common
 from tamlib.explorers._gallery.common import CURRENT_P, P_LABEL, ModelOf, p_slider, steps, then
-from tamlib.explorers._scales import power_of_ten
+from tamlib.explorers._scales import Scale, power_of_ten, round_limits, scale
 from tamlib.explorers.explorer import Explorer
 from tamlib.explorers.parts import Axis, Curve, Panel, Points, Slider, Values
 from tamlib.model import Model
@@ -28,6 +28,15 @@ class _Exponents(Axis):
 
     def _place(self, values: Floats) -> Floats:
         return np.where(np.isfinite(values), values / math.log(10), np.nan)
+
+
+class _Waits(_Exponents):
+    """It reaches 10⁹, or far enough to show some of every curve. Whole curves would dwarf the short waits."""
+
+    def _scale(self, places: Iterable[Floats]) -> Scale:
+        lowest = np.array([np.fmin.reduce(curve) for curve in places])
+        low, high = round_limits([1.2 * lowest])
+        return scale(math.floor(low), high if high > 10 else 9, True, True)
 
 
 def _over_shares(heights: Floats) -> Points:
@@ -79,16 +88,21 @@ def _chain_explorer(
     label = "chain, thresholds redrawn" if redrawn else "exact chain"
     bars = Curve(then(stationary_of, lambda found: _over_shares(np.exp(found[0]))), label, "blue", "bars")
     marks = Curve(then(model_of, common.attractors), "mean-field states", "red", "rule")
-    tails = Curve(then(stationary_of, lambda found: _over_shares(found[0])), label, "blue", "area")
+
+    def logarithms(found: tuple[Floats, bool], has_zeros: bool) -> Points:
+        """At p = 0 or 1 the chain may keep to a count or two, which have no area but make bars."""
+        return _over_shares(np.where(np.isinf(found[0]).any() == has_zeros, found[0], np.nan))
+
+    tails = Curve(then(stationary_of, lambda found: logarithms(found, False)), label, "blue", "area")
+    spikes = Curve(then(stationary_of, lambda found: logarithms(found, True)), "", "blue", "bars")
+    log_axis = _Exponents("probability", None, log=True)
     return Explorer(
         name,
         title,
         sliders,
         [
-            Panel("The stationary distribution", _SHARE, _PROBABILITY, [bars, marks]),
-            Panel(
-                "The same, on a log scale", _SHARE, _Exponents("probability", None, log=True), [tails, marks]
-            ),
+            Panel("The stationary distribution", _SHARE, _PROBABILITY, [marks, bars]),
+            Panel("The same, on a log scale", _SHARE, log_axis, [marks, tails, spikes]),
         ],
         status=then(stationary_of, lambda found: _describe(*found) + _REDRAWN * redrawn),
         code=then(model_of, common.as_code),
@@ -199,6 +213,9 @@ def lifetimes(*, thresholds: str = "r = 0.5", n: int = 100, p: float = 0.3, mcs:
         shown = np.union1d(p_values, p)
         return shown, np.array([log_switching_times(model_of(thresholds, x), n)[way] for x in shown])
 
+    def mark(thresholds: str, n: int, p: float, way: int) -> tuple[float, float]:
+        return p, log_switching_times(model_of(thresholds, p), n)[way]
+
     def status(thresholds: str, n: int, p: float, mcs: float) -> str:
         shares, probabilities = at_time(thresholds, n, p, mcs)
         below_half = probabilities[shares < 0.5].sum()
@@ -218,6 +235,8 @@ def lifetimes(*, thresholds: str = "r = 0.5", n: int = 100, p: float = 0.3, mcs:
         Curve(lambda thresholds, n, p: switching(thresholds, n, p, 1), "up", "red", "dashed"),
         CURRENT_P,
         Curve(lambda mcs: ([0, 0.5], [math.log(mcs) if mcs else math.nan] * 2), "time t", "grey", "dotted"),
+        Curve(lambda thresholds, n, p: mark(thresholds, n, p, 0), "", "blue", "dots"),
+        Curve(lambda thresholds, n, p: mark(thresholds, n, p, 1), "", "red", "dots", 5.5),
     ]
     return Explorer(
         "lifetimes",
@@ -230,7 +249,7 @@ def lifetimes(*, thresholds: str = "r = 0.5", n: int = 100, p: float = 0.3, mcs:
         ],
         [
             Panel("The distribution, from everybody active", _SHARE, _PROBABILITY, spread),
-            Panel("Mean time to switch", Axis(P_LABEL, None), _Exponents("MCS", (1, 1e9), log=True), waits),
+            Panel("Mean time to switch", Axis(P_LABEL, None), _Waits("MCS", None, log=True), waits),
         ],
         status=status,
         code=then(model_of, common.as_code),

@@ -1,14 +1,14 @@
 """Sliders, curves and phrases that several of the book's explorers use."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import lru_cache, wraps
 from typing import Any
 
 import numpy as np
 
 from tamlib._support.checks import Floats
-from tamlib.explorers.parts import Axis, Curve, Panel, Points, Slider
+from tamlib.explorers.parts import Axis, Curve, Panel, Points, Slider, Style
 from tamlib.model import Model
 from tamlib.theory.mean_field.bifurcations import Branch, branches
 from tamlib.theory.mean_field.steady_states import ContinuumError, FixedPoint, basin_borders, fixed_points
@@ -55,10 +55,12 @@ def as_code(model: Model) -> str:
     """Python that gives a model whose thresholds are numbers or `Beta`."""
 
     def written(value: Any) -> str:
-        return f"tam.Beta({value.alpha:.12g}, {value.beta:.12g})" if isinstance(value, Beta) else str(value)
+        if isinstance(value, Beta):
+            return f"tam.Beta({value.alpha:.12g}, {value.beta:.12g})"
+        return f'"{value}"' if isinstance(value, str) else str(value)
 
-    names = ("anti_thresholds", "redraw_thresholds", "permanent_roles")
-    options = "".join(f", {name}={written(value)}" for name in names if (value := getattr(model, name)))
+    changed = [f.name for f in fields(model) if f.init and f.kw_only and getattr(model, f.name) != f.default]
+    options = "".join(f", {name}={written(getattr(model, name))}" for name in changed)
     return f"tam.Model({model.p}, {written(model.thresholds)}{options})"
 
 
@@ -103,7 +105,8 @@ def describe_states(model: Model) -> str:
     if not found:
         return "Every share c is a fixed point: the drift is zero everywhere."
     if [state.kind for state in found] == ["pinned"]:
-        return f"No fixed point: the flow comes from both sides and is pinned at c = {found[0].c:.2f}."
+        origin = {0.0: "above", 1.0: "below"}.get(found[0].c, "both sides")
+        return f"No fixed point: the flow comes from {origin} and is pinned at c = {found[0].c:.2f}."
     others = basin_borders(model) if len(stable) > 1 else [state.c for state in found if not state.attracts]
     shares = {*stable, *others}  # near a fold, it takes more decimals to tell them apart
     digits = next((d for d in range(2, 12) if len({f"{c:.{d}f}" for c in shares}) == len(shares)), 12)
@@ -115,19 +118,21 @@ def describe_states(model: Model) -> str:
     return f"{text}."
 
 
-def state_marks(model_of: ModelOf, place: Callable[[Model, Floats], Any], legend: bool = True) -> list[Curve]:
-    """Rings on the fixed points that repel and dots on those that attract, at ``place(model, c)``."""
+def state_marks(
+    model_of: ModelOf, place: Callable[[Model, Floats], Any], *, legend: bool = True, jumps: bool = False
+) -> list[Curve]:
+    """A mark on each state, at ``place(model, c)``. Only thresholds with `jumps` can pin one."""
 
-    def marks(attracts: bool) -> Callable[..., Any]:
+    def key(state: FixedPoint) -> str:
+        return "pinned" if state.kind == "pinned" else "stable" if state.attracts else "unstable"
+
+    def marks(label: str, style: Style) -> Curve:
         def points(model: Model) -> Any:
-            return place(model, np.array([s.c for s in states(model) if s.attracts == attracts]))
+            return place(model, np.array([state.c for state in states(model) if key(state) == label]))
 
-        return then(model_of, points)
+        return Curve(then(model_of, points), label * legend, "red", style)
 
-    return [
-        Curve(marks(False), "unstable" * legend, "red", "rings"),
-        Curve(marks(True), "stable" * legend, "red", "dots"),
-    ]
+    return [marks("unstable", "rings"), marks("stable", "dots"), *[marks("pinned", "diamonds")] * jumps]
 
 
 @lru_cache(maxsize=256)
@@ -157,6 +162,6 @@ def diagram(model_of: ModelOf, branches_at: Callable[..., list[Branch]], *, jump
             if jumps
             else Curve(of_kind(branches_at, "unstable", "marginal"), "unstable", "black", "dashed"),
             CURRENT_P,
-            *state_marks(model_of, lambda model, c: (np.full(c.size, model.p), c), legend=False),
+            *state_marks(model_of, lambda model, c: (np.full(c.size, model.p), c), legend=False, jumps=jumps),
         ],
     )

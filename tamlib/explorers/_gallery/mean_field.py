@@ -65,13 +65,16 @@ def one_threshold(*, p: float = 0.2, r: float = 0.6) -> Explorer:
         return c, potential(model, c)
 
     flow = [
+        Curve(lambda r: r, "threshold r", "grey", "rule", size=1),
         Curve(then(model_of, lambda model: rate(model, 0)), "up, γ⁺"),
         Curve(then(model_of, lambda model: rate(model, 1)), "down, γ⁻", "red", "dashed"),
-        Curve(lambda r: r, "threshold r", "grey", "rule", size=1),
+        # The rates at the threshold itself. At r = 1 they are all that is left of the upper side.
+        Curve(lambda p, r: (r, rates(Model(p, r), r)[0]), "", "blue", "dots", 7),
+        Curve(lambda p, r: (r, rates(Model(p, r), r)[1]), "", "red", "dots", 4.5),
     ]
     valleys = [
         Curve(lambda p, r: landscape(Model(p, r), np.union1d(steps(1, 0.025), r)), "V(c)", "green"),
-        *common.state_marks(model_of, landscape),
+        *common.state_marks(model_of, landscape, jumps=True),
     ]
     return Explorer(
         "one_threshold",

@@ -125,9 +125,9 @@ def permanent_roles(*, p: float = 0.2, n: int = 100) -> Explorer:
         )
         return f"Momentary: {momentary}. Permanent: {permanent}."
 
-    courses = [
+    courses = [  # the thin one on top, so that both show where they agree
+        Curve(lambda p, n: course(p, n, True), "permanent", "red", size=4),
         Curve(lambda p, n: course(p, n, False), "momentary", "blue", size=1.3),
-        Curve(lambda p, n: course(p, n, True), "permanent", "red"),
     ]
     histograms = [
         Curve(lambda p, n: visits(p, n, False), "momentary", "blue", "bars"),
