@@ -15,10 +15,10 @@ from pathlib import Path
 BRANCH = "colab"
 
 _SETUP = """\
-# Get the library and the chapters' data.
-![ -d ~/tamlib-book ] || git clone --quiet --depth 1 {address} ~/tamlib-book
-%pip install --quiet ~/tamlib-book
-%cd -q ~/tamlib-book/notebooks
+# Get the library, and put the chapters' data into /content, where Colab starts and your uploads go.
+![ -d tamlib-book ] || git clone --quiet --depth 1 {address} tamlib-book
+!cp -Rn tamlib-book/notebooks/data . 2>/dev/null
+%pip install --quiet ./tamlib-book
 import tamlib as tam
 from tamlib.book import claims"""
 

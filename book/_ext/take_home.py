@@ -13,12 +13,21 @@ from sphinx.application import Sphinx
 _FOLDER = "tamlib-book"
 _README = """\
 The notebooks of "{title}", with their data and the library tamlib.
-In this folder, with Python 3.11 to 3.13, and preferably in a virtual environment:
+In this folder, with Python 3.11 to 3.14, make a virtual environment:
+
+    python -m venv .venv
+
+Activate it. On Windows (in cmd, not PowerShell) run the first line, and on macOS or Linux the second:
+
+    .venv\\Scripts\\activate
+    source .venv/bin/activate
+
+Then install everything, and start JupyterLab:
 
     python -m pip install -r requirements.txt
     python -m jupyterlab
 
-Then open notebooks/01-model.ipynb.
+Open notebooks/01-model.ipynb. If something fails, see book/take-home.md.
 """
 
 

@@ -1,9 +1,12 @@
 """The Sphinx extensions, on a copy of the project whose only chapter runs in a moment."""
 
+import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
+from importlib.metadata import packages_distributions
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -11,6 +14,7 @@ import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell
+from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[2]
 CHAPTER = "notebooks/01-small.ipynb"
@@ -66,6 +70,19 @@ def project(tmp_path):
     (project / "notebooks/data/answer.txt").write_text("42")
     write_chapter(project, "answer = 0\nprint('un' + 'seen')", "assert answer == 42")
     return project
+
+
+def test_what_the_extensions_import_is_pinned():
+    paths = list(ROOT.glob("book/_ext/*.py"))
+    nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
+    names = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    own = {"tamlib", *(path.stem for path in paths), *sys.stdlib_module_names}
+    providers = packages_distributions()
+    needed = {canonicalize_name(providers[name][0]) for name in {name.split(".")[0] for name in names} - own}
+    pinned = re.findall(r"^([\w-]+)==", (ROOT / "requirements.txt").read_text(), re.M)
+    assert {"jupyter-cache", "myst-nb", "sphinx"} <= needed
+    assert needed | {"pydata-sphinx-theme", "sphinx-book-theme"} <= set(map(canonicalize_name, pinned))
 
 
 def test_a_build_without_an_address_has_a_whole_zip_and_no_dead_button(project, tmp_path):
@@ -128,7 +145,7 @@ def test_a_build_with_an_address_has_buttons_and_a_changed_solution_is_run_again
     assert foreign_links(project, "notebooks/01-small.html") == {}
 
 
-def test_the_notebook_for_colab_installs_the_library_and_finds_its_data(project, tmp_path):
+def test_the_notebook_for_colab_installs_the_library_and_finds_its_data_and_uploads(project, tmp_path):
     identity = "-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"
     for command in (["init"], ["add", "."], ["commit", "-m", "test"]):
         assert run(project, "git", *identity, *command).returncode == 0
@@ -138,13 +155,14 @@ def test_the_notebook_for_colab_installs_the_library_and_finds_its_data(project,
     assert f"]({REPOSITORY}/blob/main/notebooks/data/answer.txt)" in text
     assert f"/blob/colab/{CHAPTER})" in text
 
-    # The copy stands in for GitHub, and an empty folder for Colab's packages.
+    # The copy stands in for GitHub, an empty folder for Colab's packages, and another for /content.
     assert REPOSITORY in setup
-    site = tmp_path / "site"
+    site, content = tmp_path / "site", tmp_path / "content"
     site.mkdir()
-    script = (
-        f"{setup.replace(REPOSITORY, project.as_uri())}\n{code}\nwith claims(): print(answer, tam.__file__)"
-    )
+    content.mkdir()
+    (content / "upload.txt").write_text("mine")
+    script = f"{setup.replace(REPOSITORY, project.as_uri())}\n{code}\n"
+    script += "with claims(): print(open('upload.txt').read(), answer, tam.__file__)"
     offline = {
         "PIP_NO_DEPS": "1",
         "PIP_NO_INDEX": "1",
@@ -152,7 +170,7 @@ def test_the_notebook_for_colab_installs_the_library_and_finds_its_data(project,
         "PIP_TARGET": str(site),
     }
     result = run(
-        tmp_path,
+        content,
         sys.executable,
         "-m",
         "IPython",
@@ -162,4 +180,4 @@ def test_the_notebook_for_colab_installs_the_library_and_finds_its_data(project,
         PYTHONPATH=str(site),
         **offline,
     )
-    assert f"42 {site / 'tamlib/__init__.py'}" in result.stdout
+    assert f"mine 42 {site / 'tamlib/__init__.py'}" in result.stdout
