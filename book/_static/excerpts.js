@@ -38,7 +38,8 @@ addEventListener("DOMContentLoaded", () => {
   }
 
   Search.makeSearchSummary = (html, keywords, anchor) => {
-    const page = new DOMParser().parseFromString(html, "text/html"), words = [...keywords];
+    const page = new DOMParser().parseFromString(html, "text/html");
+    const words = [...keywords].map((stem) => stem.replace(/(...)i$/, "$1")); // the stem of "society" is "societi"
     for (const each of page.querySelectorAll(NO_TEXT)) each.remove();
     const part = (anchor && page.getElementById(anchor.slice(1))) || page.querySelector("article");
     const summary = excerpt(bestPassage(part, words) ?? part, words);

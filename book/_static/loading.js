@@ -10,7 +10,8 @@ addEventListener("DOMContentLoaded", () => {
   let timer, hasScrolled = false;
 
   function load(root) {
-    const script = Object.assign(document.createElement("script"), { src: root.querySelector(".tam-source").dataset.src });
+    const { src } = root.querySelector(".tam-source").dataset;
+    const script = Object.assign(document.createElement("script"), { src, fetchPriority: "high" });
     const finish = () => {
       loading.delete(root);
       root.removeAttribute("aria-busy");
