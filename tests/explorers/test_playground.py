@@ -12,6 +12,7 @@ from scipy import stats
 
 import tamlib as tam
 from tamlib import explorers
+from tamlib.explorers import _page
 
 MODEL = tam.Model(0.1, 0.5)
 
@@ -86,6 +87,13 @@ def test_recruits_are_active_in_the_first_html_and_starred_in_the_still_picture(
 
 def test_a_terminal_says_how_to_see_a_playground():
     assert re.search(r"Jupyter, or \.save\(", repr(explorers.playground(MODEL, 5)))
+
+
+def test_no_style_needs_what_safari_or_an_older_chrome_ignores():
+    still = _page.still(explorers.one_threshold(), "")
+    assert still.count("user-select:all") == 2 * still.count("-webkit-user-select:all") == 2
+    # Before version 123, Chrome paints the stroke of HTML text over its letters.
+    assert "text-stroke" not in explorers.playground(MODEL, 5)._repr_html_()
 
 
 def test_any_label_names_an_agent():

@@ -1,6 +1,6 @@
 // Where the names stand. Only the browser knows how large they are. A box is [x, y, half width, half height], in pixels.
 
-const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [-1, -1]]; // the eighth is the star's
+const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [-1, -1]]; // the upper right is the star's
 const NAME_GAP = 7; // or the names 6 and 35 would read as 635
 
 /** The area that two boxes share. */
@@ -9,7 +9,7 @@ function overlap(a, b) {
   return Math.max(0, along(0)) * Math.max(0, along(1));
 }
 
-/** Move each name to the side of its agent where it covers the least, and stays in the frame. */
+/** Move each name to the side of its agent where it covers the least and stays in the frame, outwards if it can. */
 function placeNames(frame, names, { centres, size, linkPoints, arrowheads }) {
   const [width, height] = [frame.clientWidth, frame.clientHeight], inside = [width / 2, height / 2, width / 2, height / 2];
   const halves = names.map((name) => [name.offsetWidth / 2, name.offsetHeight / 2]);
@@ -33,9 +33,11 @@ function placeNames(frame, names, { centres, size, linkPoints, arrowheads }) {
     });
     const costs = options.map((box) => {
       const covered = (boxes) => boxes.reduce((sum, other) => sum + overlap(box, other), 0);
-      return 3 * (4 * halfWidth * halfHeight - overlap(box, inside)) + 3 * covered(obstacles) + covered(links);
+      const outside = 4 * halfWidth * halfHeight - overlap(box, inside);
+      const outwards = Math.cos(Math.atan2(box[1] - y, box[0] - x) - Math.atan2(y - height / 2, x - width / 2));
+      return 3 * (outside + covered(obstacles)) + covered(links) - 0.4 * outwards;
     });
-    const [left, top] = options[costs.findIndex((cost) => cost < Math.min(...costs) + 0.01)];
+    const [left, top] = options[costs.indexOf(Math.min(...costs))];
     taken[agent] = [left, top, halfWidth + NAME_GAP, halfHeight];
     names[agent].style.transform = `translate(${left - x - halfWidth}px, ${top - y - halfHeight}px)`;
   }

@@ -67,9 +67,7 @@ function verdict(society, solved, playing) {
 
 /** What the reader can do, in the words for a finger or for a mouse. */
 function hint({ scene: { cells, singleUpdates, namedRoles }, roleCount }, { thinned, directed }) {
-  if (namedRoles && roleCount > namedRoles) {
-    return `The ${counted(namedRoles, "anticonformist")} of the start, and ${roleCount - namedRoles} more picked at random.`;
-  }
+  if (namedRoles && roleCount > namedRoles) return `Anticonformists beyond the first ${namedRoles} are picked at random.`;
   let text = TOUCH ? "Tap an agent to recruit it, or to let it go. A recruit stays active."
     : "Click an agent to recruit it, or to let it go. A recruit stays active. Point at an agent to inspect it.";
   if (cells) text = `${TOUCH ? "Tap" : "Point at"} a dot to inspect it.`;

@@ -124,7 +124,7 @@ def test_as_few_roles_change_as_a_new_p_needs(show, roles):
     first, more, fewer = cast("0.2"), cast("0.5"), cast("0.35")
     assert (len(first), len(more), len(fewer)) == (4, 10, 7)
     assert first < fewer < more
-    assert ("3 more picked at random" in playground.root.inner_text()) == (roles is not True)
+    assert ("beyond the first 4 are picked at random" in playground.root.inner_text()) == (roles is not True)
     assert cast("0") == set() and cast("0.1") < first == cast("0.2")
     playground.button("Reset").click()
     assert cast("0.2") == first
