@@ -79,6 +79,11 @@ def test_arrows_point_in_the_direction_of_influence(pasted):
     assert pasted.fit_waves(history, graph.reverse())["log_likelihood"] < fit["log_likelihood"] - 100
 
 
+def test_a_masked_answer_is_missing(pasted):
+    history = np.ma.masked_equal([[0, 1, 9], [1, 1, 0]], 9)
+    np.testing.assert_array_equal(pasted.checked(history, nx.path_graph(3)), [[0, 1, np.nan], [1, 1, 0]])
+
+
 def test_a_long_record_does_not_underflow(pasted):
     history = np.random.default_rng(1).integers(2, size=(1200, 2)).astype(float)
     found = pasted.fixed(history, nx.empty_graph(2))(0.5, 2, 2, 50)
@@ -101,8 +106,9 @@ def test_a_fit_beyond_the_method_warns(pasted):
         ([[0, 1, 0], [0, 9, 1]], "0, 1 and NaN.*9"),
         ([[0, 1, 0], [0, 0.5, np.inf]], "0, 1 and NaN.*0.5"),
         (pd.DataFrame([["yes"] * 3] * 2), "0, 1 and NaN.*yes"),
-        (np.full((4, 3), np.nan), "somebody change"),
-        (np.ones((4, 3), bool), "somebody change"),
+        (pd.DataFrame(np.eye(3), columns=[2, 0, 1]), "the graph's order"),
+        (np.full((4, 3), np.nan), "a change"),
+        (np.ones((4, 3), bool), "a change"),
     ],
 )
 def test_a_wrong_table_is_refused(pasted, history, message):
