@@ -1,4 +1,4 @@
-"""Links that go round the agents in their way, and names that keep clear of them, also for the playground.
+"""Links that go round the agents in their way, also for the playground, and names that keep clear of them.
 
 Lengths are in the units of the agents' places, and `size` is an agent's diameter.
 """

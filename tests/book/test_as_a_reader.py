@@ -33,6 +33,7 @@ CHANGES = {
     "12-your-own-data": ("fromkeys(silent, 1.0)", "fromkeys(silent, 0.3)"),
     "13-from-behaviour": ("tam.Model(0.05, 0.5)", "tam.Model(0.1, 0.4)"),
     "14-relatives": ("mean=0.25", "mean=0.35"),
+    "appendix-methods": ("0.05, stats.beta(2, 2), 24", "0.08, stats.beta(3, 3), 12"),
     "appendix-notes-on-the-paper": ("0.41), 10", "0.61), 20"),
 }
 

@@ -157,6 +157,7 @@ def test_a_chapter_needs_only_what_a_reader_installs(cells):
     nodes = list(ast.walk(ast.parse("\n".join(code))))
     names = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    installed = re.findall(r"^(\w+)==", (ROOT / "requirements.txt").read_text(), re.M)
+    for_readers = (ROOT / "requirements.txt").read_text().partition("# What the extensions")[0]
+    installed = re.findall(r"^(\w+)==", for_readers, re.M)
     brought_along = {"tamlib", "pandas", "IPython"}
     assert {name.split(".")[0] for name in names} <= {*installed, *brought_along, *sys.stdlib_module_names}
