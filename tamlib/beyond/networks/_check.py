@@ -14,12 +14,11 @@ from tamlib.simulation import simulate
 from tamlib.societies import Network, as_society
 from tamlib.thresholds import Empirical, PerAgent
 
-_FAR_OFF = 0.1  # in the share of active agents
-_FAR_OFF_IN_P = 0.02
+_FAR_OFF, _FAR_OFF_IN_P = 0.1, 0.02  # the first is in the share of active agents
 _MOST_STARTS, _MOST_RUNS = 5, 100
 _LINKS_AN_UPDATE = 10  # links cost time only when an agent flips
-_STAND_IN_AGENTS, _MOST_NEIGHBOURS = 5000, 100
-_FEW_NEIGHBOURS = 7  # with more, fixed thresholds mislead the theory less than its size does the stand-in
+_STAND_IN_AGENTS, _FEW_NEIGHBOURS, _MOST_NEIGHBOURS = 5000, 7, 100
+_SHIFT = 0.01  # in p. The stand-in's small size moves a tipping point by less.
 
 
 class _Effort(NamedTuple):
@@ -45,15 +44,22 @@ def check_shares(
     rows = np.array([row for row in np.argsort(starts) if not _is_too_few(starts[row], network)])
     if not rows.size or not times.size or not (case := _to_simulate(method, model, network)):
         return
+    model, graph, is_rough = case
     some = np.unique(rows[np.linspace(0, rows.size - 1, _MOST_STARTS).round().astype(int)]).tolist()
     # A look that ends early proves nothing, since the society may yet tip.
-    is_short = times.max() <= min(_QUICK.mcs, _affordable(case[1], _QUICK))
-    look = _QUICK if is_short else _CLOSE._replace(shared_by=len(some))
-    gaps = {i: np.abs(_mean_path(*case, starts[i], times, look, progress)[0] - shares[i]).max() for i in some}
-    row = max(gaps, key=gaps.__getitem__)
-    if gaps[row] < _FAR_OFF / 2:
+    is_short = times.max() <= min(_QUICK.mcs, _affordable(graph, _QUICK))
+    look = _QUICK if is_short else _CLOSE._replace(shared_by=_MOST_STARTS if is_rough else len(some))
+    near = [replace(model, p=p) for p in np.clip([model.p - _SHIFT, model.p + _SHIFT], 0, 1) if is_rough]
+
+    def simulated(row: int, effort: _Effort) -> tuple[Floats, Floats]:
+        looks = [_paths(each, graph, starts[row], times, effort, progress) for each in near or [model]]
+        runs, reached = np.vstack([paths for paths, _ in looks]), looks[0][1]
+        return shares[row].clip(runs.min(0), runs.max(0)) if is_rough else runs.mean(0), reached
+
+    gaps = {i: np.abs(simulated(i, look)[0] - shares[i]).max() for i in some}
+    if gaps[row := max(gaps, key=gaps.__getitem__)] < _FAR_OFF / 2:
         return
-    path, reached = _mean_path(*case, starts[row], times, _CLOSE, progress)
+    path, reached = simulated(row, _CLOSE)
     worst = np.abs(path - shares[row]).argmax()
     if abs(path[worst] - shares[row, worst]) > _FAR_OFF:
         checks.warn(
@@ -67,33 +73,35 @@ def check_limit(limit: float, model: Model, network: RandomNetwork, progress: bo
     """Warn unless runs from c0 = 0 and c0 = 1 end apart below `limit`, and together above it."""
     if not (case := _to_simulate("bistable_limit", replace(model, p=0.5), network)):
         return
+    model, graph, is_rough = case
     # Runs that have met stay together, but those that are apart after a quick look may yet meet.
     for p, efforts in ((limit + _FAR_OFF_IN_P, [_QUICK, _CLOSE]), (limit - _FAR_OFF_IN_P, [_CLOSE])):
-        if not 0 < p < 0.5 or _is_too_few(p, network):
+        if not 0 < p < 0.5 or _is_too_few(p, network) or (p < limit and is_rough):
             continue
         for effort in efforts:
-            (low, _), (high, reached) = (
-                _mean_path(replace(case[0], p=p), case[1], c0, np.array([effort.mcs]), effort, progress)
+            (lows, _), (highs, reached) = (
+                _paths(replace(model, p=p), graph, c0, np.array([effort.mcs]), effort, progress)
                 for c0 in (0, 1)
             )
-            if (high[0] - low[0] > _FAR_OFF) == (p < limit):
+            low, high = (lows.max(), highs.min()) if is_rough else (lows.mean(), highs.mean())
+            if (high - low > _FAR_OFF) == (p < limit):
                 break
         else:
             checks.warn(
                 f"bistable_limit may be far off for {network}. It gives {limit:.4f}, but at p = {p:.4f} "
                 f"short simulations from c0 = 0 and c0 = 1 end {'together' if p < limit else 'apart'}, at "
-                f"{low[0]:.2f} and {high[0]:.2f} after {reached[0]:,g} MCS. Use sweep for the graph itself"
+                f"{low:.2f} and {high:.2f} after {reached[0]:,g} MCS. Use sweep for the graph itself"
             )
             return
 
 
-def _to_simulate(method: str, model: Model, network: RandomNetwork) -> tuple[Model, Any] | None:
-    """The graph that was given. For a plain degree a random one stands in, where the theory can fail."""
+def _to_simulate(method: str, model: Model, network: RandomNetwork) -> tuple[Model, Any, bool] | None:
+    """The model, the given graph or a random stand-in, and whether that is too rough to trust a small gap."""
     if network.graph is not None:
-        return model, network.graph
+        return model, network.graph, False
     degree = int(network.degrees[0])
-    can_fail = not _is_too_few(model.p, network) if model.has_roles else degree <= _FEW_NEIGHBOURS
-    if model.agents_are_alike or not can_fail:
+    can_check = not _is_too_few(model.p, network) if model.has_roles else degree <= _MOST_NEIGHBOURS
+    if model.agents_are_alike or not can_check:
         return None
     if degree > _MOST_NEIGHBOURS:
         checks.warn(
@@ -103,8 +111,13 @@ def _to_simulate(method: str, model: Model, network: RandomNetwork) -> tuple[Mod
         return None
     laws = {name: getattr(model, name) for name in ("thresholds", "anti_thresholds")}
     drawn: Any = {name: Empirical(law.values) for name, law in laws.items() if isinstance(law, PerAgent)}
+    is_rough = not model.has_roles and degree > _FEW_NEIGHBOURS
+    if is_rough and model.ties == "active":  # quantiles, since a random sample moves the states
+        seen = np.append(np.arange(degree + 1) / degree, np.inf)
+        ranks = (np.random.default_rng(0).permutation(_STAND_IN_AGENTS) + 0.5) / _STAND_IN_AGENTS
+        drawn["thresholds"] = PerAgent(seen[model.law.convinced(seen[:-1]).searchsorted(ranks)])
     graph = import_late("networkx").random_regular_graph(degree, _STAND_IN_AGENTS, seed=0)
-    return replace(model, permanent_roles=model.has_roles, **drawn), as_society(graph)
+    return replace(model, permanent_roles=model.has_roles, **drawn), as_society(graph), is_rough
 
 
 def _is_too_few(share: float, network: RandomNetwork) -> bool:
@@ -116,14 +129,14 @@ def _affordable(graph: Network, effort: _Effort) -> float:
     return effort.updates / (graph.n + graph.audience.nnz / _LINKS_AN_UPDATE)  # MCS, in all runs
 
 
-def _mean_path(
+def _paths(
     model: Model, graph: Network, c0: float, times: Floats, effort: _Effort, progress: bool | None
 ) -> tuple[Floats, Floats]:
-    """The mean share in seeded runs, and the times: as given, but no later than `effort` allows."""
+    """The shares, a row for each seeded run, and the times: as given, but no later than `effort` allows."""
     mcs = max(int(min(np.ceil(times.max()), effort.mcs, _affordable(graph, effort))), 1)
     runs = int(np.clip(_affordable(graph, effort) / mcs / effort.shared_by, 1, _MOST_RUNS))
     data = simulate(model, graph, mcs, c0=c0, runs=runs, seed=0, record_every=1, progress=progress)
     reached = np.minimum(times, mcs)
     # Between two records, the share moves in step with the number of agents who have been updated.
-    whole, part = np.divmod(reached, 1)
-    return np.interp(whole + np.expm1(-part) / np.expm1(-1), data["time"], data["c"].mean("run")), reached
+    between = reached // 1 + np.expm1(-(reached % 1)) / np.expm1(-1)
+    return np.array([np.interp(between, data["time"], run) for run in data["c"].to_numpy()]), reached

@@ -49,8 +49,7 @@ def as_random_network(degree: Any) -> RandomNetwork:
     if not isinstance(graph, Network):
         raise TypeError(checks.complaint("degree", "a whole number or an undirected graph", degree))
     if not graph.audience.nnz or (graph.audience != graph.audience.T).nnz:
-        raise ValueError(
-            checks.complaint("degree", "a whole number, or a graph that is undirected and has edges", degree)
-        )
+        allowed = "a whole number, or a graph that is undirected and has edges"
+        raise ValueError(checks.complaint("degree", allowed, degree))
     degrees, counts = np.unique(graph.seen, return_counts=True)
     return RandomNetwork(degrees, counts / graph.n, graph)

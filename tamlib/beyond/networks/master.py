@@ -41,8 +41,8 @@ def master_equation(
 
     It is known to fail next to a tipping point, and where hubs are linked mainly to agents with few
     neighbours, as on some scale-free and bipartite graphs. Triangles and communities can mislead it too.
-    With fixed thresholds and only about five neighbours it can tip a society that does not tip. With
-    permanent roles it can misplace a tipping point by 0.04 in p, and in between it gives the wrong state.
+    With fixed thresholds it can slowly leave a state that lasts, if neighbours are few or the law is broad.
+    With permanent roles it can misplace a tipping point by 0.04 in p, and in between give the wrong state.
 
     Parameters
     ----------
@@ -69,9 +69,9 @@ def master_equation(
         million agents of degree 10. Later answers are compared with the end of the simulation, so whatever
         tips after that goes unseen.
 
-        A plain degree is checked on a random graph of 5,000 agents if roles are permanent, or if thresholds
-        are fixed and the degree is at most 7. Seeds and roles of fewer than 0.2% of the agents are not
-        checked. Above degree 100, permanent roles always give a warning.
+        A plain degree of up to 100 is checked on a random graph of 5,000 agents if roles are permanent, or
+        thresholds differ and stay fixed. Without roles and above degree 7, the runs are at p ± 0.01, and the
+        nearest counts. Seeds and roles below 0.2% go unchecked. Above degree 100, roles always warn.
 
     Raises
     ------

@@ -111,7 +111,7 @@ def bistable_limit(model: Model, degree: Any, *, check: bool = True, progress: b
     ApproximationWarning
         Unless seeded simulations from the two starts end apart at a p that is 0.02 below the limit, and
         together at one that is 0.02 above it. `master_equation` says how long they last, and when a plain
-        degree is checked.
+        degree is checked. Without roles, a plain degree above 7 is tried only above the limit.
 
     Examples
     --------

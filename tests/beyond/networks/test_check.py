@@ -126,6 +126,31 @@ def test_a_plain_degree_is_checked_where_fixed_thresholds_meet_few_neighbours():
     assert theory > 0.9 > 0.3 > simulated
 
 
+@pytest.mark.parametrize(("shape", "degree", "most"), [(2, 10, 0.06), (1.2, 30, 0.25)])
+def test_a_slow_leak_from_a_state_that_lasts_is_reported(shape, degree, most):
+    """Graphs of 40,000 agents stay at 0.03 and 0.1."""
+    with pytest.warns(tam.ApproximationWarning, match=f"random graph of degree {degree}") as caught:
+        tam.master_equation(tam.Model(0.01, tam.Beta(shape, shape)), degree, 0, 1000)
+    theory, simulated = numbers_given(caught)
+    assert theory > 0.4 > most > simulated
+
+
+def test_a_limit_that_a_slow_leak_makes_too_low_is_reported():
+    with pytest.warns(tam.ApproximationWarning, match="degree 10. It gives 0.00.* end apart"):
+        tam.bistable_limit(tam.Model(0, tam.Beta(2, 2)), 10)
+
+
+@pytest.mark.parametrize(("degree", "p", "c"), [(10, 0.05, 0.95), (20, 0.092, 0.13)])
+def test_a_stand_in_that_tips_a_little_late_or_early_raises_no_false_alarm(degree, p, c):
+    assert tam.master_equation(tam.Model(p, tam.Beta(5, 8)), degree, 0, 2000) == pytest.approx(c, abs=0.01)
+
+
+@pytest.mark.parametrize("ties", ["active", "inactive", "random"])
+def test_the_stand_in_keeps_the_rule_for_ties_and_the_second_thresholds(ties):
+    model = tam.Model(0.3, tam.Empirical([0, 0.5, 1, np.inf]), anti_thresholds=0.25, ties=ties)
+    assert tam.master_equation(model, 8, 0, 9) == tam.master_equation(model, 8, 0, 9, check=False)
+
+
 @pytest.mark.parametrize(
     ("model", "c0"),
     [
