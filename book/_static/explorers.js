@@ -82,9 +82,15 @@
     return output;
   }
 
-  function unpack([decimals, ...steps]) {
+  function runningSums(steps) {
     let total = 0;
-    return steps.map((step) => (step === null ? NaN : (total += step) / 10 ** decimals));
+    return steps.map((step) => (step === null ? null : (total += step)));
+  }
+
+  function unpack(entry, pool) {
+    if (typeof entry === "number") return unpack(pool[entry]).reverse();
+    const [decimals, ...bends] = entry;
+    return runningSums(runningSums(bends)).map((value) => (value ?? NaN) / 10 ** decimals);
   }
 
   function add(parent, tag, attributes = {}, text = "") {
@@ -121,7 +127,7 @@
     if (style === "rings") add(group, "path", { class: "tam-hole", d, "stroke-width": width - 2.6 });
   }
 
-  function drawPanel(svg, panel, lookUp, { width, height }) {
+  function drawPanel(svg, panel, lookUp, pool, { width, height }) {
     const [xLow, xHigh, xTicks, xLabels] = lookUp(panel.x.scale);
     const [yLow, yHigh, yTicks, yLabels] = lookUp(panel.y.scale);
     const left = yTicks.length ? Math.max(54, ...yLabels.map((label) => 18 + 6 * label.length)) : 8;
@@ -149,7 +155,7 @@
     const frame = { x: left, y: top, width: right - left, height: bottom - top };
     const plot = add(svg, "svg", { ...frame, viewBox: Object.values(frame).join(" ") });
     for (const curve of panel.curves) {
-      const [xs, ys] = [unpack(lookUp(curve.x)), unpack(lookUp(curve.y))];
+      const [xs, ys] = [unpack(lookUp(curve.x), pool), unpack(lookUp(curve.y), pool)];
       const points = xs.map((x, i) => (Number.isNaN(x + ys[i]) ? null : [across(x), up(ys[i])]));
       const spacing = Math.abs(across(xs.at(-1)) - across(xs[0])) / (xs.length - 1);
       drawCurve(plot, curve, points, { top, bottom, floor: panel.y.log ? bottom : up(0), spacing });
@@ -326,8 +332,11 @@
     draw() {
       const { sliders, panels, presets, pool, status, code } = this.grid;
       const positions = this.inputs.map((input) => input.valueAsNumber);
-      const lookUp = ({ by, at }) => pool[at[by.reduce((k, i) => k * sliders[i].values.length + positions[i], 0)]];
-      panels.forEach((panel, i) => drawPanel(this.canvases[i].firstElementChild, panel, lookUp, this.sizes[i]));
+      const lookUp = (table) => {
+        table.indices ??= runningSums(table.at);
+        return pool[table.indices[table.by.reduce((k, i) => k * sliders[i].values.length + positions[i], 0)]];
+      };
+      panels.forEach((panel, i) => drawPanel(this.canvases[i].firstElementChild, panel, lookUp, pool, this.sizes[i]));
       if (this.status.textContent !== lookUp(status)) this.status.textContent = lookUp(status);
       if (this.code && this.code.textContent !== lookUp(code)) {
         this.code.textContent = lookUp(code);

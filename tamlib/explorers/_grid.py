@@ -2,7 +2,8 @@
 
 Each curve, scale and line of text becomes a table: `by` lists the sliders that it depends on, and `at`
 holds one entry for each combination of their positions, the last slider running fastest. An entry is an
-index into `pool`, where equal things are stored once. book/_static/explorers.js reads the result.
+index into `pool`, where equal things are stored once. A plain number in the pool is the index of an array
+that is to be read backwards. book/_static/explorers.js reads the result.
 """
 
 import base64
@@ -21,17 +22,16 @@ from tamlib.explorers.parts import Curve, Panel
 
 
 def pack(array: Floats) -> list[int | None]:
-    """A number of decimals, then the steps between the values rounded to those, with None for a gap.
+    """A number of decimals, then the second differences of the values rounded to those, with None for a gap.
 
-    Values keep four digits of the largest, which is finer than a pixel, and small steps compress well.
+    Values keep four digits of the largest, which is finer than a pixel, and a smooth curve compresses well.
     """
     shown = ~np.isnan(array)
     values = array[shown]
     decimals = 3 - math.floor(math.log10(max(np.abs(values).max(initial=0), 1e-300)))
-    steps = np.rint(values * 10.0**decimals).astype(np.int64)
-    steps[1:] -= steps[:-1].copy()
+    rounded = np.rint(values * 10.0**decimals).astype(np.int64)
     entries = np.full(array.size, None)
-    entries[shown] = steps
+    entries[shown] = np.diff(rounded, 2, prepend=[0, 0])
     return [decimals, *entries.tolist()]
 
 
@@ -59,18 +59,26 @@ def tabulate(explorer: Declaration) -> dict[str, Any]:
 
     pool: list[Any] = []
     indices: dict[Any, int] = {}
+    mirrored: dict[str, int] = {}
+
+    def packed(array: Floats, index: int) -> Any:
+        """Swapping the two states mirrors a distribution, so many an array is an earlier one in reverse."""
+        if str(entry := pack(array)) in mirrored:
+            return mirrored[str(entry)]
+        mirrored[str(pack(array[::-1]))] = index
+        return entry
 
     def pooled(item: Any) -> int:
         is_array = isinstance(item, np.ndarray)
         index = indices.setdefault(item.tobytes() if is_array else item, len(pool))
         if index == len(pool):
-            pool.append(pack(item) if is_array else item)
+            pool.append(packed(item, index) if is_array else item)
         return index
 
     def stored(memo: Memo, part: int | None = None) -> dict[str, Any]:
         return {
             "by": [i for i, slider in enumerate(explorer.sliders) if slider.name in memo.names],
-            "at": [pooled(entry if part is None else entry[part]) for entry in memo.entries.values()],
+            "at": np.array([pooled(each if part is None else each[part]) for each in memo.entries.values()]),
         }
 
     def stored_curve(curve: Curve, memo: Memo) -> dict[str, Any]:
@@ -98,6 +106,8 @@ def tabulate(explorer: Declaration) -> dict[str, Any]:
 
 
 def compress(grid: dict[str, Any]) -> str:
-    """Text that is safe inside a script element, whatever the labels say."""
-    text = json.dumps(grid, separators=(",", ":"), allow_nan=False)
+    """Text that is safe inside a script element, whatever the labels say. Each `at` becomes its steps."""
+    text = json.dumps(
+        grid, separators=(",", ":"), allow_nan=False, default=lambda at: np.diff(at, prepend=0).tolist()
+    )
     return base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()

@@ -36,6 +36,12 @@ def test_a_page_is_light_until_the_reader_scrolls(visit, name):
     assert not re.search(r"base64,|class=\"tam-data\"", (BOOK / name).read_text(encoding="utf-8"))
 
 
+@pytest.mark.parametrize(("name", "explorer"), harness.explorers_in_book())
+def test_an_explorers_data_take_at_most_two_and_a_half_seconds_of_a_slow_line(name, explorer):
+    data = (BOOK / name).parent / source(name).select_one(f"#explore-{explorer} .tam-source")["data-src"]
+    assert len(as_sent(data)) < 2.5 * BYTES_IN_A_SECOND
+
+
 @pytest.mark.parametrize(("theme", "other"), [("light", "dark"), ("dark", "light")])
 @pytest.mark.parametrize("from_disk", [False, True])
 def test_a_picture_is_loaded_when_it_is_near_and_in_its_theme(visit, theme, other, from_disk):

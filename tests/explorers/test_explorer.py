@@ -31,12 +31,15 @@ def toy(*curves, sliders=SLIDERS, **options):
 
 
 def unpack(packed):
-    steps = np.array(packed[1:], float)
-    return np.where(np.isnan(steps), np.nan, np.nancumsum(steps)) / 10.0 ** packed[0]
+    values = np.array(packed[1:], float)
+    shown = ~np.isnan(values)
+    values[shown] = values[shown].cumsum().cumsum()
+    return values / 10.0 ** packed[0]
 
 
 def grid_in(html):
-    return json.loads(gzip.decompress(base64.b64decode(BeautifulSoup(html, "html.parser").script.text)))
+    text = gzip.decompress(base64.b64decode(BeautifulSoup(html, "html.parser").script.text))
+    return json.loads(text, object_hook=lambda d: d | {"at": np.cumsum(d["at"])} if "at" in d else d)
 
 
 def read_off(picture):
@@ -123,6 +126,14 @@ def test_the_grid_holds_every_combination():
     for index, (a, b) in zip(table["at"], product([1, 2, 3], [0, 0.1, 0.2, 0.3]), strict=True):
         np.testing.assert_allclose(unpack(grid["pool"][index]), a * X + b)
     assert [grid["pool"][i] for i in grid["status"]["at"]] == [f"b is {b}" for b in (0.0, 0.1, 0.2, 0.3)]
+
+
+def test_a_mirrored_curve_is_stored_once():
+    curves = {1: X**2, 2: X[::-1] ** 2, 3: X**3}
+    grid = grid_in(_page.interactive(toy(Curve(lambda a: (X, curves[a])))))
+    first, second, third = grid["panels"][0]["curves"][0]["y"]["at"]
+    assert grid["pool"][second] == first
+    np.testing.assert_allclose(unpack(grid["pool"][third]), X**3, atol=5e-4)
 
 
 def test_a_curve_is_computed_and_stored_only_for_its_own_sliders():
