@@ -125,16 +125,18 @@ def test_a_numbered_equation_breaks_its_lines_with_cr(cells):
 
 
 def test_the_numbered_equations_are_those_that_are_used_again():
-    texts = {path.stem: prose(nbformat.read(path, as_version=4).cells) for path in PATHS}
-    numbered = []
-    for name, text in texts.items():
+    numbered, cited = set(), set()
+    for path in PATHS:
+        text = "\n".join(cell.source for cell in nbformat.read(path, as_version=4).cells)
         tags = re.findall(r"\\tag\{(.*?)\}", text)
-        prefix = name[:2].lstrip("0") if name[0].isdigit() else "B" if "methods" in name else "A"
+        prefix = (
+            path.stem[:2].lstrip("0") if path.stem[0].isdigit() else "B" if "methods" in path.stem else "A"
+        )
         assert tags == [f"{prefix}.{i + 1}" for i in range(len(tags))]
-        numbered += tags
-    sentences = re.findall(r"Eqs?\.\s.{1,60}", " ".join(texts.values()), re.S)
-    assert set(re.findall(r"\((\w+\.\d)\)", " ".join(sentences))) >= set(numbered)
-    assert set(re.findall(r"Eqs?\.\s\((\w+\.\d)\)", " ".join(texts.values()))) <= set(numbered)
+        numbered.update(tags)
+        for numbers in re.findall(r"Eq(?:s?\.|uations?)\s((?:\(\w+\.\d\)(?:,?\s(?:and\s|to\s)?)?)+)", text):
+            cited.update(re.findall(r"\w+\.\d", numbers))
+    assert cited == numbered
 
 
 def test_terms_are_linked_to_the_glossary(cells):
