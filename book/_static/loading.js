@@ -20,7 +20,8 @@ addEventListener("DOMContentLoaded", () => {
     };
     script.addEventListener("tam-loaded", ({ detail }) => {
       root.dispatchEvent(new CustomEvent("tam-data", { detail }));
-      root.tabIndex = -1;
+      if (root.matches(":focus:not(:target)")) root.tabIndex = -1; // the Tab key goes on from here
+      else root.removeAttribute("tabindex");
     });
     script.onload = finish;
     script.onerror = () => {

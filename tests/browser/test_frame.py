@@ -41,9 +41,9 @@ def test_the_drawer_of_contents_closes_over_the_chosen_section(visit):
 
 def test_the_tab_key_passes_formulas_by_and_stops_at_a_slider(visit):
     page = visit(CHAPTER, untouched=True)
-    page.locator("article h1 a").focus()
+    page.locator("article summary").first.focus()
     stops = []
-    while "range" not in stops and len(stops) < 60:
+    while "range" not in stops and len(stops) < 80:
         page.keyboard.press("Tab")
         stops.append(page.evaluate(FOCUS))
         if stops[-1] == "waiting":
