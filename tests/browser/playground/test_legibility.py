@@ -94,3 +94,12 @@ def test_the_focus_ring_of_the_slider_has_all_four_sides(show):
     offset, width = playground.p.evaluate(reach)
     slider, next_row = playground.p.bounding_box(), playground.root.locator(".pg-controls").bounding_box()
     assert width >= 2 and slider["y"] + slider["height"] + offset + width <= next_row["y"]
+
+
+@pytest.mark.parametrize("has_touch", [False, True])
+@pytest.mark.parametrize("width", [320, 390])
+def test_every_slider_keeps_a_track_in_a_narrow_window(show, width, has_touch):
+    crowd = explorers.playground(tam.Model(0.05, 0.3), 200)
+    page = show(crowd, viewport={"width": width, "height": 800}, has_touch=has_touch).page
+    tracks = [slider.bounding_box()["width"] for slider in page.get_by_role("slider").all()]
+    assert len(tracks) == 2 and min(tracks) > 80
