@@ -68,7 +68,7 @@ class AgentChain:
             raise ValueError(
                 f"{name} must be a number or PerAgent for an AgentChain, got {law!r}, which every run "
                 "draws anew. Set redraw_thresholds=True, use simulate, or pass one draw as PerAgent. "
-                "What holds for one draw, such as which recruits tip the society, seldom holds for another"
+                "What holds for one draw, such as which recruits tip the society, often fails for another"
             )
         return [law] * self.n
 

@@ -29,7 +29,7 @@ def needs_of(model: Model, society: Society) -> Ints:
         raise ValueError(
             f"thresholds must be a number or PerAgent for a cascade to have a definite end, "
             f"got {model.law!r}. Use simulate, or pass one draw as PerAgent, but recruits found for one draw "
-            "seldom work for another"
+            "often fail for another"
         )
     thresholds = np.full(society.n, model.law.single) if own is None else own
     needs = needed(thresholds, society.seen, model.ties)

@@ -38,7 +38,7 @@ def tipping_sets(
     ----------
     model
         With p = 0, and one threshold or `PerAgent` thresholds. ``ties="random"`` is refused where a tie
-        can occur. Recruits found for one draw of thresholds seldom work for another.
+        can occur. Recruits found for one draw of thresholds often fail for another.
     society
         Any society. On a directed graph a cascade runs along the edges.
     size
@@ -100,7 +100,7 @@ def find_recruits(
     members, and by trying both methods again with the agents in other orders.
 
     The arguments are those of `tipping_sets`. The set is fitted to these very thresholds: recruits found
-    for one draw of `PerAgent` thresholds seldom work for another.
+    for one draw of `PerAgent` thresholds often fail for another.
 
     Returns
     -------

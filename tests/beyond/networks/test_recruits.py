@@ -217,5 +217,5 @@ def test_an_interrupt_ends_a_long_search():
     "tool", [tam.find_recruits, lambda *given: tam.tipping_sets(*given, 1), tam.AgentChain]
 )
 def test_the_advice_to_take_one_draw_comes_with_its_limit(tool):
-    with pytest.raises(ValueError, match=r"one draw as PerAgent.*recruits.*seldom \w+ for another"):
+    with pytest.raises(ValueError, match=r"one draw as PerAgent.*recruits.*often fails? for another"):
         tool(tam.Model(0, tam.Beta(2, 2)), nx.path_graph(4))
