@@ -21,14 +21,16 @@ from tamlib.explorers._picture import ink
 from tamlib.explorers.parts import Curve, Panel
 
 
-def pack(array: Floats) -> list[int | None]:
+def pack(array: Floats) -> list[float | None]:
     """A number of decimals, then the second differences of the values rounded to those, with None for a gap.
 
-    Values keep four digits of the largest, which is finer than a pixel, and a smooth curve compresses well.
+    Values keep a thousandth of the largest, which is finer than a pixel. A long curve keeps little more, by a
+    fractional number of decimals.
     """
     shown = ~np.isnan(array)
     values = array[shown]
-    decimals = 3 - math.floor(math.log10(max(np.abs(values).max(initial=0), 1e-300)))
+    size = math.log10(max(np.abs(values).max(initial=0), 1e-300))
+    decimals = round(3 - math.floor(10 * size) / 10, 1) if array.size > 50 else 3 - math.floor(size)
     rounded = np.rint(values * 10.0**decimals).astype(np.int64)
     entries = np.full(array.size, None)
     entries[shown] = np.diff(rounded, 2, prepend=[0, 0])

@@ -99,8 +99,9 @@ def test_positions_are_free_of_rounding_error():
     assert Slider("p", np.linspace(0, 1, 11), 0.1 + 0.2).default == 0.3
 
 
-@given(st.lists(st.floats(-1e30, 1e30) | st.just(np.nan), max_size=20).map(np.array))
-def test_packing_keeps_gaps_and_four_digits(values):
+@given(st.lists(st.floats(-1e30, 1e30) | st.just(np.nan), max_size=20), st.sampled_from([1, 60]))
+def test_packing_keeps_gaps_and_four_digits(values, repeats):
+    values = np.tile(values, repeats)
     largest = np.fmax.reduce(np.abs(values), initial=1e-300)
     np.testing.assert_allclose(unpack(_grid.pack(values)), values, rtol=0, atol=5.001e-4 * largest)
 
