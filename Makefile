@@ -7,7 +7,7 @@ AXE := tests/browser/node_modules/axe-core/axe.min.js
 CORE_TESTS := $(addprefix tests/,test_model.py test_rule.py test_societies.py test_measures.py thresholds theory) \
   $(addprefix tests/simulation/,kernels test_runs.py test_laws.py test_released.py)
 
-.PHONY: book lab test quick lint unit notebooks browser bench paper clean
+.PHONY: book lab test quick lint unit notebooks pasted browser bench paper clean
 .NOTPARALLEL:
 
 book: $(READER)
@@ -17,7 +17,7 @@ book: $(READER)
 lab: $(READER)
 	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks
 
-test: lint unit notebooks browser
+test: lint unit notebooks pasted browser
 
 # The core, without the tests that start other processes or libraries.
 quick: lint
@@ -33,6 +33,8 @@ unit: $(TESTER)
 
 notebooks: $(TESTER)
 	$(BIN)/pytest -n auto --dist loadscope --nbval-lax --nbval-current-env notebooks
+
+pasted: $(TESTER) book
 	$(BIN)/pytest -n auto --dist worksteal tests/book/test_as_a_reader.py
 
 browser: $(TESTER) book $(if $(shell command -v npm),$(AXE))
@@ -84,7 +86,7 @@ $(AXE): tests/browser/package.json
 	touch $@
 
 # Idle BLAS threads would spin on the cores that the parallel tests need.
-quick unit notebooks browser: export OPENBLAS_NUM_THREADS := 1
+quick unit notebooks pasted browser: export OPENBLAS_NUM_THREADS := 1
 
 # A notebook's kernel is the first "python" on the PATH.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
