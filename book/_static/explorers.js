@@ -195,7 +195,8 @@
     for (const [way, word, sign] of [[-1, "Previous", "‹"], [1, "Next", "›"]]) {
       const button = document.createElement("button");
       Object.assign(button, { type: "button", className: "tam-nudge", textContent: sign, tabIndex: -1 });
-      button.setAttribute("aria-label", `${word} value of ${input.labels[0].textContent}`);
+      button.setAttribute("aria-label", `${word} value`); // the slider's label names the slider alone
+      button.title = `${word} value of ${input.labels[0].textContent}`;
       button.addEventListener("click", () => {
         input.valueAsNumber += way;
         input.dispatchEvent(new Event("input"));
