@@ -25,17 +25,6 @@ def see(picture):
     picture.page.wait_for_function("picture => picture.naturalWidth", arg=picture.element_handle())
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_a_page_is_light_until_the_reader_scrolls(visit, name):
-    page = visit(name, untouched=True)
-    page.wait_for_load_state("networkidle")
-    sizes = {file.name: len(as_sent(file)) for file in page.files}
-    assert BOOK / name in page.files
-    assert sum(sizes.values()) < harness.FIRST_BYTES, sizes
-    assert [file for file in sizes if re.match("fa-|fontawesome", file)] == []
-    assert not re.search(r"base64,|class=\"tam-data\"", (BOOK / name).read_text(encoding="utf-8"))
-
-
 @pytest.mark.parametrize(("name", "explorer"), harness.explorers_in_book())
 def test_an_explorers_data_take_at_most_two_and_a_half_seconds_of_a_slow_line(name, explorer):
     data = (BOOK / name).parent / source(name).select_one(f"#explore-{explorer} .tam-source")["data-src"]

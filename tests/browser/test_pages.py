@@ -12,6 +12,7 @@ import pytest
 from matplotlib.image import imread
 from playwright.sync_api import expect
 
+from tests.browser import harness
 from tests.browser.harness import BOOK, PAGES, REPOSITORY, serious_violations, source
 
 CHAPTERS = [page for page in PAGES if page.startswith("notebooks/")]
@@ -42,15 +43,27 @@ def test_every_chapter_is_in_the_book(site):
     assert [f"notebooks/{path.stem}.html" for path in notebooks] == CHAPTERS
 
 
+def assert_light_before_the_first_scroll(page, name):
+    page.wait_for_load_state("networkidle")
+    sizes = {file.name: len(harness.as_sent(file)) for file in page.files}
+    assert BOOK / name in page.files
+    assert sum(sizes.values()) < harness.FIRST_BYTES, sizes
+    assert [file for file in sizes if re.match("fa-|fontawesome", file)] == []
+    assert not re.search(r"base64,|class=\"tam-data\"", (BOOK / name).read_text(encoding="utf-8"))
+
+
 @pytest.mark.parametrize("name", PAGES)
 @pytest.mark.parametrize(
     "reader",
     [{"width": 1366}, {"width": 375, "color_scheme": "dark", "from_disk": True}],
     ids=["desktop-online", "dark-phone-from-disk"],
 )
-def test_page_is_whole_fits_prints_and_is_accessible(visit, name, reader):
+def test_page_is_light_and_whole_fits_prints_and_is_accessible(visit, name, reader):
     """One test, since loading and typesetting the page takes longer than the checks."""
-    page = visit(name, **reader)
+    page = visit(name, untouched=True, **reader)
+    if not reader.get("from_disk"):
+        assert_light_before_the_first_scroll(page, name)
+    harness.wait_until_ready(page)
     page.evaluate(UNFOLD)
     expect(page.locator("html")).to_have_attribute("data-theme", reader.get("color_scheme", "light"))
     assert page.evaluate(BAD_MATHS) == []
