@@ -29,9 +29,9 @@ sphinx:
     take_home: book/_ext
   config:
     templates_path: [book/_ext/templates]
-    html_static_path: [book/_static]
+    html_static_path: [book/_static, tamlib/explorers/_playground/touch.js]
     html_css_files: [book.css, explorers.css]
-    html_js_files: [book.js, explorers.js, loading.js]
+    html_js_files: [book.js, touch.js, explorers.js, loading.js]
     html_context: {default_mode: light}  # without JavaScript; book.js follows the reader's system
     html_show_copyright: false
     html_domain_indices: false

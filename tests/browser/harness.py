@@ -64,6 +64,13 @@ def wait_until_ready(page) -> None:
     wait_for_formulas(page)
 
 
+def explorer_head() -> str:
+    """The style and the scripts that the book gives an explorer, for a page made by a test."""
+    files = "book/_static/explorers.css", "tamlib/explorers/_playground/touch.js", "book/_static/explorers.js"
+    style, *scripts = ((REPOSITORY / file).read_text(encoding="utf-8") for file in files)
+    return f"<style>{style}</style><script>{''.join(scripts)}</script>"
+
+
 def find_chromium() -> str | None:
     setting = os.environ.get("TAMLIB_CHROMIUM")
     names = [setting] if setting else ["chromium", "chromium-browser", "google-chrome"]

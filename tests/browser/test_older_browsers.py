@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tamlib.explorers import Axis, Curve, Explorer, Panel, Slider, _page
-from tests.browser.harness import REPOSITORY
+from tests.browser.harness import REPOSITORY, explorer_head
 
 STATIC = REPOSITORY / "book" / "_static"
 SOURCES = sorted(
@@ -73,11 +73,10 @@ def test_an_explorer_draws_the_same_without_a_decompression_stream(browser, poin
     compressor = zlib.compressobj(level, wbits=31, strategy=zlib.Z_FIXED if points == 2 else 0)
     packed = compressor.compress(gzip.decompress(base64.b64decode(data))) + compressor.flush()
     html = html.replace(data, base64.b64encode(packed).decode())
-    style, script = ((STATIC / f"explorers.{kind}").read_text(encoding="utf-8") for kind in ("css", "js"))
     pictures = []
     for change in ("", "delete window.DecompressionStream;"):
         with browser.new_page() as page:
-            page.set_content(f"<style>{style}</style><script>{change}{script}</script>{html}")
+            page.set_content(f"<script>{change}</script>{explorer_head()}{html}")
             page.get_by_role("slider").fill("1")
             expect(page.get_by_role("status")).to_have_text("α 2")
             pictures.append(page.locator(".tam-stroke").get_attribute("d"))

@@ -12,7 +12,7 @@ import tamlib as tam
 from tamlib import explorers
 from tamlib.explorers import Axis, Curve, Explorer, Panel, Slider, _page
 from tamlib.explorers._picture import picture
-from tests.browser.harness import REPOSITORY
+from tests.browser.harness import explorer_head
 from tests.browser.playground.driver import PHONE, swipe
 
 NAMES = [name for name in explorers.__all__ if name.islower() and "playground" not in name]
@@ -47,10 +47,7 @@ MAY_HIDE = {"the whole run", "so far"}
 def finger(browser, request):
     """A slider in the middle of a phone's screen, and its readout."""
     if request.param == "explorer":
-        style, script = (
-            (REPOSITORY / f"book/_static/explorers.{kind}").read_text("utf-8") for kind in ("css", "js")
-        )
-        html = f"<style>{style}</style><script>{script}</script>{_page.interactive(EXPLORER)}"
+        html = explorer_head() + _page.interactive(EXPLORER)
     else:
         html = explorers.playground(tam.Model(0.05, 0.5), 100)._repr_html_()
     with browser.new_page(**PHONE, reduced_motion="reduce") as page:

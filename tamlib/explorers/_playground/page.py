@@ -22,7 +22,7 @@ from tamlib.simulation import simulate
 from tamlib.societies import Network, Society, as_society
 
 MOST_IN_A_CROWD = 10_000
-_SCRIPTS = "society", "names", "agents", "plots", "words", "sliders", "controls", "clock"
+_SCRIPTS = "society", "names", "agents", "plots", "words", "touch", "sliders", "controls", "clock"
 _PALETTE = COLORS | {f"dark_{name}": color for name, color in DARK_COLORS.items()}
 
 
