@@ -14,7 +14,8 @@ from tamlib.simulation import simulate
 from tamlib.societies import Network, as_society
 from tamlib.thresholds import Empirical, PerAgent
 
-_FAR_OFF, _FAR_OFF_IN_P = 0.1, 0.02  # the first is in the share of active agents
+_FAR_OFF = 0.1  # in the share of active agents
+_FAR_OFF_IN_P = 0.02
 _MOST_STARTS, _MOST_RUNS = 5, 100
 _LINKS_AN_UPDATE = 10  # links cost time only when an agent flips
 _STAND_IN_AGENTS, _FEW_NEIGHBOURS, _MOST_NEIGHBOURS = 5000, 7, 100
@@ -56,10 +57,11 @@ def check_shares(
         runs, reached = np.vstack([paths for paths, _ in looks]), looks[0][1]
         return shares[row].clip(runs.min(0), runs.max(0)) if is_rough else runs.mean(0), reached
 
-    gaps = {i: np.abs(simulated(i, look)[0] - shares[i]).max() for i in some}
+    found = {i: simulated(i, look) for i in some}
+    gaps = {i: np.abs(path - shares[i]).max() for i, (path, _) in found.items()}
     if gaps[row := max(gaps, key=gaps.__getitem__)] < _FAR_OFF / 2:
         return
-    path, reached = simulated(row, _CLOSE)
+    path, reached = found[row] if look == _CLOSE else simulated(row, _CLOSE)
     worst = np.abs(path - shares[row]).argmax()
     if abs(path[worst] - shares[row, worst]) > _FAR_OFF:
         checks.warn(

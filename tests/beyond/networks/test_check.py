@@ -94,6 +94,14 @@ def test_the_cost_is_bounded_however_much_is_asked(monkeypatch, time, most):
     assert 0 < sum(updates) <= most
 
 
+def test_a_close_look_is_not_taken_twice(monkeypatch):
+    calls = []
+    monkeypatch.setattr(_check, "simulate", lambda *a, **k: calls.append(k) or tam.simulate(*a, **k))
+    with pytest.warns(tam.ApproximationWarning):
+        tam.master_equation(tam.Model(0.01, tam.Beta(5, 8)), 7, 0, 400)
+    assert len(calls) == 1
+
+
 def test_a_society_that_tips_after_the_quick_look_is_reported():
     model, lattice = tam.Model(0.001, 0.5), nx.grid_2d_graph(150, 150, periodic=True)
     assert tam.master_equation(model, lattice, 0, 100) < 0.01
