@@ -209,12 +209,9 @@ def lifetimes(*, thresholds: str = "r = 0.5", n: int = 100, p: float = 0.3, mcs:
         chain, (low, high) = Chain(model, n), counts
         return chain.passage_time(high, low, log=True), chain.passage_time(low, high, log=True)
 
-    def switching(thresholds: str, n: int, p: float, way: int) -> Points:
-        shown = np.union1d(p_values, p)
+    def switching(thresholds: str, n: int, ps: list[float], way: int) -> Points:
+        shown = np.unique(ps)
         return shown, np.array([log_switching_times(model_of(thresholds, x), n)[way] for x in shown])
-
-    def mark(thresholds: str, n: int, p: float, way: int) -> tuple[float, float]:
-        return p, log_switching_times(model_of(thresholds, p), n)[way]
 
     def status(thresholds: str, n: int, p: float, mcs: float) -> str:
         shares, probabilities = at_time(thresholds, n, p, mcs)
@@ -231,12 +228,12 @@ def lifetimes(*, thresholds: str = "r = 0.5", n: int = 100, p: float = 0.3, mcs:
 
     spread = [Curve(at_time, "at time t", "blue", "bars"), Curve(long_run, "long run", "black", size=1.3)]
     waits = [
-        Curve(lambda thresholds, n, p: switching(thresholds, n, p, 0), "down", "blue"),
-        Curve(lambda thresholds, n, p: switching(thresholds, n, p, 1), "up", "red", "dashed"),
+        Curve(lambda thresholds, n, p: switching(thresholds, n, [*p_values, p], 0), "down", "blue"),
+        Curve(lambda thresholds, n, p: switching(thresholds, n, [*p_values, p], 1), "up", "red", "dashed"),
         CURRENT_P,
         Curve(lambda mcs: ([0, 0.5], [math.log(mcs) if mcs else math.nan] * 2), "time t", "grey", "dotted"),
-        Curve(lambda thresholds, n, p: mark(thresholds, n, p, 0), "", "blue", "dots"),
-        Curve(lambda thresholds, n, p: mark(thresholds, n, p, 1), "", "red", "dots", 5.5),
+        Curve(lambda thresholds, n, p: switching(thresholds, n, [p], 0), "", "blue", "dots"),
+        Curve(lambda thresholds, n, p: switching(thresholds, n, [p], 1), "", "red", "dots", 5.5),
     ]
     return Explorer(
         "lifetimes",
